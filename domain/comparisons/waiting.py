@@ -1,11 +1,12 @@
 """What waiting and foresight gain, as far as the gaps of their three solves tell."""
 
+from dataclasses import replace
 from math import inf
 
 from domain.comparisons.ranges import Estimate
 from domain.data.branches import has_branches
 from domain.results.measures import Measure, Waiting
-from domain.results.run import Run
+from domain.results.run import Run, SolveSettings
 
 
 def can_wait(run: Run) -> bool:
@@ -57,4 +58,5 @@ def _estimate(measure: Measure) -> Estimate | None:
     if measure.value is None:
         return None
     most = measure.range[1] if measure.range else measure.value
-    return Estimate.up_to(measure.value, most)
+    noise = SolveSettings.gap * abs(measure.value)  # a proved optimum is known only so closely
+    return replace(Estimate.up_to(measure.value, most), noise=noise)

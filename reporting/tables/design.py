@@ -10,7 +10,7 @@ from domain.results.roadmap import Roadmap
 from domain.results.summary import decision
 from domain.results.today import todays_design
 from domain.results.working_levels import working_moves
-from domain.wording import listing, upper_first
+from domain.wording import listing, lower_first, upper_first
 from reporting.tables.table import (
     ResultColumn,
     ResultTable,
@@ -53,7 +53,7 @@ def sites_table(roadmap: Roadmap, most_items: int | None = None) -> ResultTable:
     chosen, table = decision(roadmap.chain, roadmap.design), design_table(roadmap)
     sites = chosen.plants
     makes = "Makes or handles" if any(s.products and s.kind == DEPOT for s in sites) else "Makes"
-    table = table.without("Level", "Makes")
+    table = _with_later_in_decision(table.without("Level", "Makes"))
     table = table.with_column(ResultColumn(makes), [listing(s.products, most_items) for s in sites])
     if any(site.top_level != 1 for site in sites):
         levels = [f"{site.level} of {site.top_level}" for site in sites]
@@ -70,6 +70,17 @@ def sites_table(roadmap: Roadmap, most_items: int | None = None) -> ResultTable:
         "Investment",
         makes,
     )
+
+
+def _with_later_in_decision(table: ResultTable) -> ResultTable:
+    """One column in place of two: “Keep, closes in 2029”, or “Opens in 2029”."""
+    if "Later" not in table.titles:
+        return table
+    decisions = [
+        later if later and now == "Wait" else ", ".join(filter(None, (now, lower_first(later))))
+        for now, later in table.only("Decision", "Later").rows
+    ]
+    return table.without("Decision", "Later").with_column(ResultColumn("Decision"), decisions)
 
 
 def sources_table(chain: Chain, design: Design) -> ResultTable:

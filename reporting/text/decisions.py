@@ -17,7 +17,7 @@ from domain.results.summary import (
     opens_nothing_so_far,
 )
 from domain.results.today import todays_design
-from domain.results.working_levels import working_moves
+from domain.results.working_levels import first_working_levels, working_moves
 from domain.wording import count, listing, money, number, percent, upper_first
 from reporting.text.changes import expansion_phrase, site_changes, source_changes
 from reporting.text.roadmap import later_phrases, stage_sentences
@@ -81,8 +81,10 @@ def _first_step(run: Run, design: Design, most_names: int, has_more: bool) -> st
         )
     if len(plants) > 4:
         return _many_sites(run.chain, plants, most_names)
+    first = first_working_levels(run.chain)
     return "Open " + listing(
-        each.plant + (f" at level {each.level}" if each.top_level != 1 else "") for each in plants
+        f"{s.plant} at level {s.level}" if s.top_level != first.get(fold(s.plant), 1) else s.plant
+        for s in plants
     )
 
 

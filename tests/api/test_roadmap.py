@@ -56,7 +56,7 @@ def between(least, most):
     ("commit", "wait", "words", "cell"),
     [
         (Measure(100), Measure(130), "Waiting is worth 30 EUR,", -30),
-        (Measure(130), Measure(130), "Waiting is worth nothing here", 0),
+        (Measure(129.999), Measure(130), "Waiting is worth nothing here", 0),
         (between(100, 110), between(130, 150), "Waiting is worth 20 to 50 EUR,", "-50 to -20"),
         (between(100, 140), between(130, 150), "Waiting is worth up to 50 EUR,", "-50 to 0"),
         (between(100, None), between(130, None), "too wide to tell", "0 or less"),

@@ -48,7 +48,8 @@ def design(subject: Subject) -> Iterator[Spread]:
         right.append(TableBlock("Who serves whom", serving, _MOST_ROWS))
     if (spend := spend_by_vendor(run, 4)).rows:
         right.append(TableBlock("Whom to buy from", spend, _MOST_ROWS))
-    yield Spread(sites_title(run.chain), left=left, right=right, split=0.55)
+    split = 0.62 if run.roadmap.has_timing else 0.55  # its decisions take more words
+    yield Spread(sites_title(run.chain), left=left, right=right, split=split)
     if run.plan:
         yield _operation(subject)
     yield from indicator_pages(subject)
