@@ -33,9 +33,12 @@ def designs_by_subtree(search: SearchState, optimise: Callable[..., Outcome]) ->
     if len(groups) == 1 or not bounds.free.any():
         return
     design, stop = bounds.lower.copy(), EndsWith(search)
+    weights = np.array([program.weights[group].sum() for group in groups])
+    highest = np.full(len(groups), inf)  # each group's bound
+    is_planned = np.zeros(len(groups), dtype=bool)
     for gap in sorted({max(_FIRST_GAP, 0.9 * settings.gap), 0.9 * settings.gap}, reverse=True):
-        search.stage, bound = "Planning each branch", 0.0
         for done, group in enumerate(groups):
+            search.stage = "Planning each branch"
             own = np.asarray(decides[group].any(axis=0))
             part = _without_others(program.only(group), bounds, bounds.free & ~own)
             asked = search.clock.limiting(settings, _TIME_SHARE / (len(groups) - done))
@@ -46,12 +49,13 @@ def designs_by_subtree(search: SearchState, optimise: Callable[..., Outcome]) ->
             search.check()
             if found.design is None:
                 return
-            design[own] = found.design[own]
-            bound += program.weights[group].sum() * (inf if found.bound is None else found.bound)
-        search.tighten_bound(bound)
-        yield design.copy()
-        if search.is_proved:
-            return
+            design[own], is_planned[done] = found.design[own], True
+            highest[done] = min(highest[done], inf if found.bound is None else found.bound)
+            if is_planned.all():
+                search.tighten_bound(float(weights @ highest))
+                yield design.copy()
+            if search.is_proved:
+                return
 
 
 def _without_others(program: TwoStageProgram, bounds: Bounds, others: Mask) -> TwoStageProgram:
