@@ -18,7 +18,7 @@ _COARSE_PLACES, _COARSE_TOLERANCE = 400, 3e-4
 _MOST_CELLS = 4_000_000  # of a table of distances to nearby sites
 _FINALISTS = 6
 # The budgets for each number of sites.
-_COARSE_WORK, _JUMPING_WORK, _PROVING_WORK = 5e7, 8e7, 5e8
+_COARSE_WORK, _JUMPING_WORK, _PROVING_WORK = 5e7, 6e7, 5e8
 
 
 class Placed(NamedTuple):
@@ -120,7 +120,7 @@ class Medians:
         room = _MOST_CELLS // len(customers.points)
         starts = starts[: max(room // (40 * count), 1)]
         near = sphere.around(np.vstack(starts), spots, min(max(room // count, 3), 20))
-        far = sphere.around(self._coarse[0].coarser(room // 8 + 1).points, spots, 1)
+        far = sphere.around(self._spread, spots, 1)
         listed, budget = np.union1d(near, far), self._budget(_COARSE_WORK / 2)
         options = customers.options(spots[listed])
         found = (
@@ -139,6 +139,11 @@ class Medians:
     def _coarser(self, count: int) -> tuple[Customers, Options]:
         coarse = self._customers.coarser(count)
         return coarse, coarse.options(coarse.points)
+
+    @cached_property
+    def _spread(self) -> Points:
+        """Points all over the demand, so that a site can also leave its own area."""
+        return self._coarse[0].coarser(_MOST_CELLS // len(self._customers.points) // 8 + 1).points
 
     @cached_property
     def _own_places(self) -> Options:

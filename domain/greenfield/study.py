@@ -205,7 +205,8 @@ class _Study:
     def _notes_on_data(self) -> Iterator[str]:
         demand, has_demand = self._demand, self._demand.weights > 0
         if (has_demand & ~demand.is_located).any():
-            yield f"Left out: {demand.unlocated_text(has_demand)}. {FIND_COORDINATES}"
+            left_out = demand.unlocated_text(has_demand)
+            yield f"Left out: {left_out}. All figures are for the rest. {FIND_COORDINATES}"
         if idle := [demand.names[at] for at in np.flatnonzero(~has_demand)]:
             yield f"Left out: {count(len(idle), 'market')} with no demand ({listing(idle, 3)})."
         if len(delivery_circuities(self._chain)) > 1:

@@ -25,7 +25,7 @@ _USUAL_MARKETS = 200
 class MergeForm(Form):
     def __init__(self, present: int, has_groups: bool) -> None:
         super().__init__(
-            "Fewer markets solve faster. Neighbours become one market at the centre of their "
+            "Fewer markets usually solve faster. Neighbours become one, at the centre of their "
             "demand, in the base data and in every variant. Undo brings back what you had."
         )
         self.markets = self.integer(max(min(_USUAL_MARKETS, present // 3), 1), 1, max(present, 1))

@@ -6,13 +6,13 @@ from math import asin, cos, radians, sin, sqrt
 from domain.data.chain import Chain
 
 TOWNS = {
-    "Paris": (48.8534, 2.3488, "FR"),
-    "Lille": (50.633, 3.0586, "FR"),
-    "Lyon": (45.7491, 4.8479, "FR"),
-    "Munich": (48.1374, 11.5755, "DE"),
-    "Berlin": (52.5244, 13.4105, "DE"),
-    "Warsaw": (52.2298, 21.0118, "PL"),
-    "Radom": (51.4025, 21.1471, "PL"),
+    "Paris": (48.853, 2.349, "FR"),
+    "Lille": (50.633, 3.059, "FR"),
+    "Lyon": (45.749, 4.848, "FR"),
+    "Munich": (48.137, 11.575, "DE"),
+    "Berlin": (52.524, 13.411, "DE"),
+    "Warsaw": (52.23, 21.012, "PL"),
+    "Radom": (51.403, 21.147, "PL"),
 }
 
 

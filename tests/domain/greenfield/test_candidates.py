@@ -60,7 +60,7 @@ def test_costs_are_copied_and_the_sites_own_past_and_place_are_not():
         duties=[{"origin": "South", "destination": "FR", "unit_cost": 1}],
     )
     new = added(chain).chain
-    place = {"latitude": 52.2298, "longitude": 21.0118, "town": "Warsaw", "country": "PL"}
+    place = {"latitude": 52.23, "longitude": 21.012, "town": "Warsaw", "country": "PL"}
     expected = {
         "plants": [{"kind": "depot", "handling_cost": 2, "stock_value": 7, **place}],
         "capacity_levels": [
