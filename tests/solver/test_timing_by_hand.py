@@ -31,8 +31,6 @@ from tests.solver.smps.test_export import by_scip, export_chain
 from tests.support import seeds, verify
 from tests.support.known_additions import BRANCHES_10_KNOWING, read_plainly
 from tests.support.moving import FIRST_YEAR, MOVE, MOVING, PAYING, STAYING
-from tests.support.random_chains import random_chain
-from tests.support.random_networks import random_network
 from tests.support.shared import shared_data
 
 EXACT = SolveSettings(gap=1e-9, workers=1)
@@ -211,10 +209,10 @@ def test_the_scenarios_of_branches_share_one_matrix_for_their_cuts():
     assert len(Followers(program).moved().second.matrix.values) == 1
 
 
-def test_demand_alone_does_not_make_the_matrix_differ_by_scenario():
-    for chain in (random_chain(1), random_network(3)):
-        program = formulate(checked(chain), "tight").program
-        assert len(program.link.values) > 1 and len(program.second.matrix.values) == 1
+def test_figures_that_fall_on_the_start_do_not_make_the_matrix_differ_by_scenario():
+    factor = {"applies_to": "capacity", "scenario": "Up/Up", "factor": 0.5}
+    program = formulate(checked(plus(TREE.with_rows("expansions", ()), "factors", factor))).program
+    assert (len(program.link.values), len(program.second.matrix.values)) == (4, 1)
 
 
 def test_exported_files_keep_the_branches(tmp_path):

@@ -39,7 +39,7 @@ def best():
 @pytest.fixture
 def twin_engines(monkeypatch):
     engines, twins = set(), subproblems.Twins
-    monkeypatch.setattr(subproblems, "Twins", lambda *a: engines.add(a[-1]) or twins(*a))
+    monkeypatch.setattr(subproblems, "Twins", lambda *a: engines.add(a[3]) or twins(*a))
     return engines
 
 
