@@ -77,6 +77,8 @@ class ImportHints:
     needed_with: str = ""  # a study that has that table probably needs this one
     needed_without: str = ""  # a study that lacks that table probably needs this one
     rows_open_routes: bool = False  # a row makes a route exist, so a dash in a matrix is not 0
+    branch_column: str = ""  # one of the two columns that make the tree of futures together
+    decides_later: bool = False  # in a study with this table, either of those columns is ours
     no_row_means: str = ""  # if set, a blank among periods across gets a warning that says this
     unused_is_checked: bool = False  # the checks report an unused name, so the importer need not
     names_are_labels: bool = False  # nothing refers to them, so any words will do, even Total

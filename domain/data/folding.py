@@ -38,7 +38,7 @@ def exported_columns(chain: Chain, table: Table) -> list[Column]:
     folded = folded_columns(table)
     used = [column for column in folded if holds_data(chain, table, column)]
     # The importer knows these two columns by each other.
-    if is_blank(chain) or (table.name in ("periods", "scenarios") and uses_branches(chain)):
+    if is_blank(chain) or (table.hints.branch_column and uses_branches(chain)):
         used = folded
     return [c for c in table.columns if c not in folded or c in used or (used and not c.key)]
 

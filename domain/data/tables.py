@@ -114,6 +114,7 @@ _DECLARATIONS = (
         ),
         required=True,
         is_timeline=True,
+        hints=ImportHints(branch_column="known"),
     ),
     Table(
         "scenarios",
@@ -137,7 +138,9 @@ _DECLARATIONS = (
                 ),
             ),
         ),
-        hints=ImportHints(main_figures=("probability",), may_be_named="average"),
+        hints=ImportHints(
+            main_figures=("probability",), may_be_named="average", branch_column="branch"
+        ),
     ),
     Table(
         "plants",
@@ -265,7 +268,9 @@ _DECLARATIONS = (
             ),
         ),
         since=7,
-        hints=ImportHints(matrix_figures=("closing_cost",), rows_open_routes=True),
+        hints=ImportHints(
+            matrix_figures=("closing_cost",), rows_open_routes=True, decides_later=True
+        ),
     ),
     Table(
         "vendors",

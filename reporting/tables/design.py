@@ -64,7 +64,6 @@ def sites_table(roadmap: Roadmap, most_items: int | None = None) -> ResultTable:
         table.columns[0].title,
         "Kind",
         "Decision",
-        "Later",
         "Level",
         "Capacity",
         "Investment",

@@ -7,13 +7,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from domain.data.branches import SEPARATOR
+from domain.data.tables import TABLES
 from storage.cells.name_matching import column_named
 from storage.cells.raw_sheet import raw_text
 from storage.importing.layout.column_roles import CHOSEN
 from storage.importing.layout.sheet_layout import SheetLayout
 from storage.importing.sheet_matching import SheetCandidate, first_rows
 
-_COLUMNS = {"periods": "known", "scenarios": "branch"}
+_COLUMNS = {n: t.hints.branch_column for n, t in TABLES.items() if t.hints.branch_column}
 
 
 def has_both_columns(candidates: Sequence[SheetCandidate]) -> bool:
@@ -36,7 +37,9 @@ def without_lone_column(layout: SheetLayout) -> SheetLayout:
         return layout
     header, texts = raw_text(layout.header[at]), {*map(raw_text, layout.cells(at))} - {""}
     # With 0 throughout, known needs no branches. A path is known by its separator.
-    is_ours = texts == {"0"} if name == "known" else any(SEPARATOR in text for text in texts)
+    is_ours = (
+        texts == {"0"} if layout.column(at).numeric else any(SEPARATOR in text for text in texts)
+    )
     if not texts or (is_ours and header.casefold() == name):
         return layout
     table, other = next(each for each in _COLUMNS.items() if each[1] != name)

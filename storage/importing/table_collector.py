@@ -59,7 +59,9 @@ class TableCollector:
         self._guessed: list[SheetCandidate] = []
         self._may_have_branches = (
             has_both_columns(candidates)
-            or any(each.table == "closings" and not each.is_guess for each in candidates)
+            or any(
+                TABLES[each.table].hints.decides_later and not each.is_guess for each in candidates
+            )
             or uses_branches(choices.into)
         )
         self._texts = cache(self._texts_of)

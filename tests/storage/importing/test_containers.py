@@ -16,8 +16,8 @@ from tests.storage.other_workbooks import ERROR, SHARE, ods, xls, xlsb, zipped
 def test_each_kind_gives_its_values_errors_and_percentages(tmp_path, write):
     rows = [["period", "budget"], [2027.0, 5.0], ["Été", SHARE]]
     assert chain_in(write(tmp_path, rows)).rows("periods") == (
-        ("2027", 5, None),
-        ("Été", SHARE, None),
+        ("2027", 5, None, None),
+        ("Été", SHARE, None, None),
     )
     assert "a percentage" in notes_on(write(tmp_path, rows))
     message = refusal(write(tmp_path, [*rows, ["B", ERROR]]))

@@ -83,7 +83,7 @@ def test_several_values_across_named_periods(write):
         prices="product,y1,Y 2\nBike,3,4",
     )
     chain = chain_in(path)
-    assert chain.rows("periods") == (("Y1", 10, None), ("Y 2", 20, None))
+    assert chain.rows("periods") == (("Y1", 10, None, None), ("Y 2", 20, None, None))
     assert chain.rows("expansions") == (("P", 2, "Y1", 5, 4), ("P", 2, "Y 2", 6, None))
     assert chain.column("prices", "unit_profit") == [3, 4]
 
@@ -99,7 +99,7 @@ def test_a_totals_row_is_no_scenario_but_a_vendor_may_be_called_total(write):
         vendors="vendor,max_materials\nA,1\nB,1\nSum,2",
         sources="item,site\nOil,Sum",
     )
-    assert chain_in(path).rows("scenarios") == (("Low", 0.4), ("High", 0.6))
+    assert chain_in(path).rows("scenarios") == (("Low", 0.4, None), ("High", 0.6, None))
     assert chain_in(path).names("vendors") == ["A", "B", "Sum"]
     assert "Row 4 adds up" in notes_on(path)
 
