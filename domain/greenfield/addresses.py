@@ -88,7 +88,7 @@ class Addresses:
     def _neighbours(self, point: Points) -> list[_Neighbour]:
         near = np.argsort(-self._points @ point, kind="stable")[:_NEIGHBOURS]
         towns = all_towns().nearest(self._points[near])
-        return [_Neighbour(*self._places[at], town) for at, town in zip(near, towns, strict=True)]
+        return [_Neighbour._make((*self._places[at], t)) for at, t in zip(near, towns, strict=True)]
 
 
 def _known(texts: dict[str, str], *spellings: str) -> str:

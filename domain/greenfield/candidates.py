@@ -98,14 +98,15 @@ def with_candidates(chain: Chain, sites: Iterable[Site], like: str | None = None
 def _without_repeats(
     chain: Chain, sites: Iterable[Site], like: str | None
 ) -> tuple[list[Site], list[str]]:
-    peers, new, there = _peers(chain, like), {}, {}
+    peers, new, there = _peers(chain, like), {}, []
     for site in (each for each in sites if not each.today):
         point = _point(site)
         if same := [n for n, at in peers.items() if sphere.angles(at, point) < _SAME_PLACE]:
-            there[same[0]] = None
+            there.append(same[0])
         else:
             new[site.name] = site
-    note = f"No candidate is added where the study has a site already: {listing(there, 6)}."
+    names = listing(dict.fromkeys(there), 6)
+    note = f"No candidate is added where the study has a site already: {names}."
     return list(new.values()), [note] if there else []
 
 
@@ -129,8 +130,8 @@ class _Copier:
         for site in sites:
             assert site.location
             point = _point(site)
-            own = {"plant": site.name, "latitude": site.latitude, "longitude": site.longitude}
-            cells = self._record | own | addresses.of(point, site.location)
+            own: dict[str, Cell] = {"latitude": site.latitude, "longitude": site.longitude}
+            cells = self._record | {"plant": site.name} | own | addresses.of(point, site.location)
             plants.append(_cleared("plants", make_row("plants", **cells)))
             peer = next(iter(self._peers_from(point)), "")
             for group in addresses.groups(point, site.location, self._like, peer):

@@ -159,12 +159,13 @@ def local_optima(
     best, least, failures = list(choice.chosen), choice.cost, 0
     met = {tuple(sorted(best)): least}
     while best and failures < patience and least > enough and not budget.is_spent:
-        for slot in random.choice(len(best), min(random.integers(1, 4), len(best)), replace=False):
+        for slot in random.permutation(len(best))[: random.integers(1, 4)]:
             if not (burdens := choice.weights * choice.first).any():
                 break
             costs = options.costs[random.choice(len(burdens), p=burdens / burdens.sum())]
             choice.put(slot, random.choice(np.flatnonzero(costs == costs.min())))
-        met[tuple(sorted(choice.descend().chosen))] = choice.cost
+        choice.descend()
+        met[tuple(sorted(choice.chosen))] = choice.cost
         failures = 0 if choice.cost < least * (1 - _NOISE) else failures + 1
         if choice.cost <= least:
             best, least = list(choice.chosen), choice.cost

@@ -67,10 +67,8 @@ class _Study:
         self._notes = list(self._notes_on_data())
 
     def run(self, on_step: OnStep) -> Greenfield:
-        if self._request.share is None:
-            layouts, curve = self._by_count(on_step), {}
-        else:
-            layouts, curve = self._for_target(self._request.share)
+        share = self._request.share
+        layouts, curve = self._for_target(share) if share else (self._by_count(on_step), {})
         is_located = self._today and not np.isnan(_stacked(self._today)).any()
         today = self._layout(self._today, np.zeros((0, 3))) if is_located else None
         found = tuple(layouts), today, curve, tuple(self._notes)

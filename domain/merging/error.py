@@ -74,8 +74,10 @@ def merge_error(
         pairs = zip(demand.names, names, strict=True)
         lost = after[1] - {name for market, name in pairs if market in before[1]}
     spread = float(shares @ moved[counted]), float(moved[counted].max(initial=0))
-    changes = distance, freight, within, tuple(sorted(lost))
-    return MergeError(*spread, len(sites), bool(today), *changes), moved
+    error = MergeError(
+        *spread, len(sites), bool(today), distance, freight, within, (*sorted(lost),)
+    )
+    return error, moved
 
 
 def _freight(chain: Chain, sites: set[str]) -> tuple[float, set[str]] | None:
@@ -90,9 +92,10 @@ def _freight(chain: Chain, sites: set[str]) -> tuple[float, set[str]] | None:
         return None
     (sources, outlets), costs = columns(data.channels), mean_figures(data, data.delivery_cost)
     is_own = np.array([source.site in sites for source in data.sources], dtype=bool)[sources]
-    own, anyone = np.full((2, len(data.outlets)), inf)
+    own, anyone = (np.full(len(data.outlets), inf) for _ in range(2))
     np.fmin.at(own, outlets[is_own], costs[is_own])
     np.fmin.at(anyone, outlets, costs)
-    least, units = np.where(own < inf, own, anyone), expected_sums(data, data.demand.figures)
+    least = np.where(own < inf, own, anyone)
+    units = expected_sums(data, data.demand.figures)
     unreached = {data.markets[at].name for at in columns(data.outlets)[1][least == inf]}
     return float(units[least < inf] @ least[least < inf]), unreached

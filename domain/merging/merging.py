@@ -60,12 +60,13 @@ def merge_markets(
         raise InputError(f"`markets` must be a whole number, 1 or more, not {wanted!r}.")
     if largest is not None and not (isinstance(largest, Integral) and int(largest) >= 0):
         raise InputError(f"`largest` must be a whole number, 0 or more, not {largest!r}.")
+    apart = None if largest is None else int(largest)
     demand = _checked_demand(chain)
     require_located(demand)
     varied = {variant.name: variant.apply(chain) for variant in variants}
     parts = Partition((), (), (), ())
     if int(wanted) < len(demand.names):
-        parts = partition([chain, *varied.values()], demand, int(wanted), largest, ignore_groups)
+        parts = partition([chain, *varied.values()], demand, int(wanted), apart, ignore_groups)
     new = merged_chain(chain, parts.clusters, demand)
     if parts.clusters:
         variants = [_merged_variant(name, each, parts, new) for name, each in varied.items()]

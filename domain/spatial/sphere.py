@@ -42,7 +42,7 @@ def angles(points: Points, others: Points) -> Floats:
 
 def centres(points: Points, weights: Floats, labels: Indices) -> Points:
     """The centre of gravity of the points with each label, from 0 to the highest."""
-    sums = np.stack([np.bincount(labels, weights * axis) for axis in points.T], -1)
+    sums = np.stack([np.bincount(labels, weights * axis) for axis in points.T], -1).astype(float)
     # Points on opposite sides of the globe have no centre, so any one of them stands in.
     members = np.zeros(len(sums), dtype=np.intp)
     members[labels] = np.arange(len(labels))

@@ -28,7 +28,7 @@ from gui.editor.view.empty_table import EmptyTableHint
 from gui.editor.view.grid import TableGrid
 from gui.editor.view.model import TableModel
 from gui.variants.picker import VariantPicker
-from gui.widgets import button, dialogs, label, menu_button
+from gui.widgets import button, label, menu_button
 from gui.widgets.actions import action
 from gui.widgets.layouts import STRETCH, Grow, column, container, row
 
@@ -65,6 +65,8 @@ class DataPage(QWidget):
     """A table's panel is made when it is first shown. Only the current one follows edits."""
 
     scenarios_requested = Signal()
+    places_requested = Signal()
+    merge_requested = Signal()
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -77,8 +79,8 @@ class DataPage(QWidget):
         self._title, self._purpose = label(role="title"), label(role="muted", wrap=True)
         self.generate = button("Generate scenarios…", self.scenarios_requested.emit, "auto-fix")
         self.locate = button("Find coordinates…", self.find_coordinates, "map-marker-check-outline")
-        self.places = button("Find places for depots…", self.find_places)
-        self.merge = button("Merge markets…", self.merge_markets)
+        self.places = button("Find places for depots…", self.places_requested.emit)
+        self.merge = button("Merge markets…", self.merge_requested.emit)
         self.rules, menu = menu_button("Add a rule")
         self.rule_actions = [
             action(self, f"{form.title}…", partial(self.add_rule, form)) for form in FORMS.values()
@@ -167,18 +169,6 @@ class DataPage(QWidget):
 
         self.commit()
         ask_for_coordinates(self.document, self)
-
-    def find_places(self) -> None:
-        from gui.greenfield.dialog import GreenfieldDialog
-
-        self.commit()
-        dialogs.run_once(GreenfieldDialog(self.document, self))
-
-    def merge_markets(self) -> None:
-        from gui.greenfield.merge_dialog import MergeDialog
-
-        self.commit()
-        dialogs.run_once(MergeDialog(self.document, self))
 
     def add_rule(self, form: Form) -> None:
         from gui.editor.forms.dialog import ask_for_rule

@@ -136,8 +136,8 @@ class Menus(QObject):
         add("Tariffs, outages and other e&vents…", self._pages.edit_events, icon="source-branch")
         add("T&urn scenario rows into factors", self._on_data(data.copies.convert))
         add("Find coo&rdinates…", data.find_coordinates, icon="map-marker-check-outline")
-        add("Find places for depots…", data.find_places)
-        add("Merge mar&kets…", data.merge_markets)
+        add("Find places for depots…", self._pages.find_places)
+        add("Merge mar&kets…", self._pages.merge_markets)
 
     def _name_steps(self) -> None:
         stack = self._document.undo_stack

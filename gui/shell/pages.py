@@ -78,6 +78,8 @@ class Pages(QWidget):
         document.reveal_requested.connect(self._reveal)
         document.solve_requested.connect(self.start)
         self.data.scenarios_requested.connect(self.generate_scenarios)
+        self.data.places_requested.connect(self.find_places)
+        self.data.merge_requested.connect(self.merge_markets)
 
     def _sidebar(self) -> QFrame:
         for name, entry in self.page_actions.items():
@@ -139,6 +141,18 @@ class Pages(QWidget):
 
         self.data.commit()
         dialogs.run_once(ScenariosDialog(self._document, self, mode))
+
+    def find_places(self) -> None:
+        from gui.greenfield.dialog import GreenfieldDialog
+
+        self.data.commit()
+        dialogs.run_once(GreenfieldDialog(self._document, self))
+
+    def merge_markets(self) -> None:
+        from gui.greenfield.merge_dialog import MergeDialog
+
+        self.data.commit()
+        dialogs.run_once(MergeDialog(self._document, self))
 
     def _mark_current(self) -> None:
         self.page_actions[self.current].setChecked(True)

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_ROOM_PER_LABEL = 30.0  # points
+_ROOM_PER_LABEL = 38.0  # points
 
 
 def greenfield_curve(figure: "Figure", found: Greenfield, marked: int | None = None) -> list[Tip]:
@@ -25,11 +25,13 @@ def greenfield_curve(figure: "Figure", found: Greenfield, marked: int | None = N
     panels: list[tuple[str, Mapping[int, float], float | None, Callable[[float], str]]] = []
     if not found.curve:
         distances = {each.count: each.mean_distance for each in layouts}
-        panels.append((f"Mean distance ({unit})", distances, today and today.mean_distance, number))
+        panels.append(
+            (f"Mean distance ({unit})", distances, today.mean_distance if today else None, number)
+        )
     if found.request.within:
         shares = found.curve or {each.count: each.share_within or 0.0 for each in layouts}
         title = upper_first(reach_text(found))
-        panels.append((title, shares, today and today.share_within, share_text))
+        panels.append((title, shares, today.share_within if today else None, share_text))
     palette, grid = palette_of(figure), figure.add_gridspec(len(panels))
     tips, entries, counts = [], {}, {each.count for each in layouts}
     for place, (title, figures, todays, text) in enumerate(panels):
@@ -60,7 +62,8 @@ def _label_points(
     """As many as there is room for, and always the marked one."""
     figure: Any = axes.figure
     low, high = axes.get_xlim()
-    apart, taken = 1.25 * _ROOM_PER_LABEL * (high - low) / max(size_of(figure)[0] - 60, 1), []
+    apart = _ROOM_PER_LABEL * (high - low) / max(size_of(figure)[0] - 60, 1)
+    taken: list[int] = []
     for sites in sorted(figures, key=lambda sites: (sites != marked, sites)):
         if all(abs(sites - other) >= apart for other in taken):
             taken.append(sites)

@@ -32,6 +32,7 @@ def sites_table(found: Greenfield, layout: Layout) -> ResultTable:
     total = sum(site.demand for site in layout.sites)
     columns = [
         ResultColumn("Site"),
+        ResultColumn("Region"),
         ResultColumn("Country"),
         share_column("Demand"),
         ResultColumn("Markets", "whole"),
@@ -41,6 +42,7 @@ def sites_table(found: Greenfield, layout: Layout) -> ResultTable:
     rows = [
         (
             f"{site.name} (today)" if site.today else site.name,
+            site.location and site.location.region,
             site.country,
             site.demand / total,
             site.markets,

@@ -54,8 +54,8 @@ def _error_sentences(merged: Merged) -> Iterator[str]:
         )
     if freight := error.freight:
         before, after = (money(each, currency) for each in freight)
-        change = f"from {before} to {after}{bracketed(freight)}"
-        yield f"With {sites}, the cost of the cheapest deliveries goes {change}."
+        way = f"from {before} to {after}{bracketed(freight)}"
+        yield f"With {sites}, the cost of the cheapest deliveries goes {way}."
     for most, change in error.within.items():
         yield (
             f"The demand within {exact(most)} {unit} of a site goes from "

@@ -66,3 +66,14 @@ def test_markets_are_merged_in_the_base_and_its_variants_in_one_undo_step(analys
     assert quantities == [[300, 200, 1000], [300, 200, 1050]] and document.is_modified
     document.undo_stack.undo()
     assert document.base == network() and document.chain.column("demand", "quantity")[6] == 150
+
+
+def test_the_data_page_opens_both_dialogs(analyst, monkeypatch):
+    opened = []
+    for kind in (GreenfieldDialog, MergeDialog):
+        monkeypatch.setattr(kind, "exec", lambda d: opened.append(type(d)) or d.reject())
+    analyst.go("plants")
+    assert analyst.page.places.isVisible() and not analyst.page.merge.isVisible()
+    analyst.page.places.click()
+    analyst.page.merge.click()
+    assert opened == [GreenfieldDialog, MergeDialog]

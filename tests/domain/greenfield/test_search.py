@@ -9,7 +9,7 @@ import pytest
 
 from domain.data.problems import InputError
 from domain.greenfield import medians
-from domain.greenfield.choosing import Budget, Cancelled, Options
+from domain.greenfield.choosing import Budget, Cancelled, Options, local_optima
 from domain.greenfield.free_spots import grid
 from domain.greenfield.layouts import Request
 from domain.greenfield.proving import nothing_below
@@ -91,12 +91,19 @@ def test_the_proof_finds_the_best_choice_from_a_poor_one(seed):
     assert cutoffs[-1] == pytest.approx(best)
 
 
+def test_the_local_optima_come_in_the_order_of_their_costs():
+    costs = np.random.default_rng(0).uniform(size=(60, 40)).astype(np.float32)
+    options = Options(costs, np.ones(60), np.ones(60, np.float32))
+    found = [options.cost(each) for each in local_optima(options, range(5), Budget(1e9), 0, 40)]
+    assert len(found) > 3 and found == sorted(found)
+
+
 def test_nothing_is_called_proved_when_the_work_runs_out(monkeypatch):
     monkeypatch.setattr(medians, "_PROVING_WORK", 1)
     assert not find(only_demand(scattered(1, 40)), 5, anywhere=True).layouts[0].proved
 
 
-@pytest.mark.parametrize("seed", seeds(2, 40, slow=2))
+@pytest.mark.parametrize("seed", seeds(1, 40, slow=3))
 def test_a_target_takes_the_fewest_sites(seed):
     markets, share, within = scattered(seed, 24), (0.9, 1.0, 0.8)[seed % 3], 120 + seed % 4 * 30
     (free,) = find(only_demand(markets), None, within, share, anywhere=True).layouts
