@@ -2,18 +2,22 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from domain import memory
 from domain.data.limits import SHRINK
 from domain.data.problems import InputError, Place, Problem
 from domain.resolving.resolved import ResolvedChain
 from domain.results.run import SolveSettings
 from domain.wording import count
+from solver.formulation.changes import branch_leaders, changes_of
 from solver.formulation.pooling import tangents_of
 
 # Peak bytes for each variable of one scenario, as in docs/files.md.
 _IN_EACH_PROCESS = 2200  # the matrix and its LP, which the scenarios share
 _IN_EACH_SCENARIO = 150
 _IN_THE_EXTENSIVE_FORM = 4500  # for each scenario
+_FOR_A_BRANCH_DECISION = 300  # in each scenario, whose cuts all have a number for it
 
 
 def model_bytes(data: ResolvedChain) -> float:
@@ -21,7 +25,16 @@ def model_bytes(data: ResolvedChain) -> float:
     # With one scenario and markets to assign, the default is the engine's own search.
     if len(data.scenarios) == 1 and any(market.single_source for market in data.markets):
         return _extensive_bytes(data)
-    return bytes_for(len(data.scenarios), _variables(data))
+    count = len(data.scenarios)
+    in_cuts = _FOR_A_BRANCH_DECISION * count * _branch_decisions(data)
+    return bytes_for(count, _variables(data)) + in_cuts
+
+
+def _branch_decisions(data: ResolvedChain) -> int:
+    if not data.branches:
+        return 0
+    branches = (branch_leaders(data) == np.arange(len(data.scenarios))[:, None]).sum(axis=0)
+    return int(branches[changes_of(data).periods].sum())
 
 
 def bytes_for(scenarios: int, variables: int) -> float:

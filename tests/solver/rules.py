@@ -47,5 +47,5 @@ def limited(chain, *records):
 
 def in_futures(chain, *factors):
     """Calm has a chance of 3 in 4. The factors apply in Storm."""
-    chain = chain.with_rows("scenarios", [("Calm", 0.75), ("Storm", 0.25)])
+    chain = chain.with_rows("scenarios", [("Calm", 0.75, None), ("Storm", 0.25, None)])
     return plus(chain, "factors", *({"scenario": "Storm"} | each for each in factors))

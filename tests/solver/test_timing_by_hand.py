@@ -17,6 +17,7 @@ from solver.api import worth_of_waiting
 from solver.bfc.followers import Followers
 from solver.chains import evaluate, solve
 from solver.formulation.model import formulate
+from solver.formulation.size import model_bytes
 from solver.measures.analysis import analyze
 from solver.measures.waiting import Solves
 from solver.methods.optimise import optimise
@@ -213,6 +214,11 @@ def test_figures_that_fall_on_the_start_do_not_make_the_matrix_differ_by_scenari
     factor = {"applies_to": "capacity", "scenario": "Up/Up", "factor": 0.5}
     program = formulate(checked(plus(TREE.with_rows("expansions", ()), "factors", factor))).program
     assert (len(program.link.values), len(program.second.matrix.values)) == (4, 1)
+
+
+def test_the_decisions_of_branches_count_towards_the_memory():
+    data = checked(TREE)
+    assert model_bytes(data) - model_bytes(replace(data, branches=())) == 300 * 4 * (2 + 2)
 
 
 def test_exported_files_keep_the_branches(tmp_path):

@@ -114,7 +114,9 @@ def test_availability_scales_given_limits_and_only_stops_a_blank_maximum():
     ],
 )
 def test_weights_are_divided_by_their_sum(weights, expected):
-    data = resolved(TINY.with_rows("scenarios", zip(("Low", "High"), weights, strict=True)))
+    data = resolved(
+        TINY.with_rows("scenarios", zip(("Low", "High"), weights, (None, None), strict=True))
+    )
     assert dict(zip(data.scenarios, data.weights, strict=True)) == expected
     assert data.demand.values[-1, 0].tolist() == [100, 200]
 

@@ -85,7 +85,7 @@ def test_the_measures_keep_their_order_and_agree_with_an_independent_model(seed)
         return
     assert evaluate(chain, run.design, EXACT).objective == close(run.objective)
     for result in found.profits["ws"]:
-        sure = [(name, float(name == result.scenario)) for name in chain.names("scenarios")]
+        sure = [(name, float(name == result.scenario), None) for name in chain.names("scenarios")]
         assert result.profit == close(reference_optimum(chain.with_rows("scenarios", sure)))
 
 
