@@ -26,7 +26,7 @@ _DIMENSION = re.compile(rb'<(?:\w+:)?dimension ref="[A-Z]+[0-9]+:([A-Z]+[0-9]+)"
 
 
 def long_sheets(name: str, content: bytes) -> list[LongSheet] | None:
-    """None if the workbook is short, is of another kind, or does not say how far its cells reach."""
+    """None if the workbook is short, is of another kind, or does not state its size."""
     if not content.startswith(b"PK"):
         return None
     with refusing(f"{name} is not a workbook, or is damaged. Save it again as .xlsx or CSV."):
@@ -45,7 +45,7 @@ def long_sheets(name: str, content: bytes) -> list[LongSheet] | None:
         if cells > limits.CELLS or unpacked > 2 * limits.UNPACKED_BYTES:
             raise InputError(
                 f"{name} has more than {limits.CELLS:,} cells, or unpacks to more than "
-                f"{limits.megabytes(2 * limits.UNPACKED_BYTES)}. Save it as CSV, which may be longer."
+                f"{limits.megabytes(2 * limits.UNPACKED_BYTES)}. Save it as CSV."
             )
         with CalamineWorkbook.from_filelike(io.BytesIO(content)) as book:
             sheets = [
