@@ -64,7 +64,7 @@ class History(Chain):
 
 def history(
     shipments: FileName | Iterable[FileName],
-    out: FileName | None = None,
+    output: FileName | None = None,
     *,
     products: FileName | None = None,
     sites: FileName | None = None,
@@ -93,10 +93,10 @@ def history(
     on_progress: Callable[[str, float], None] | None = None,
     **others: Day,
 ) -> History:
-    """A study of cost, made from shipment lines and any masters, which `out` gets too.
+    """A study of cost, made from shipment lines and any masters, which `output` gets too.
 
     `from` is a word of Python, so it is `from_` here. `like` is an earlier study, whose choices and
-    settled places are used again; so is a project that `out` replaces.
+    settled places are used again; so is a project that `output` replaces.
     """
     from api.records import Records
     from domain.places.locating import require_country
@@ -128,9 +128,9 @@ def history(
     paths |= {kind: [Path(path)] for kind, path in masters.items() if path is not None}
     if not paths[SHIPMENTS]:
         raise InputError("Give a file of shipment lines.")
-    if out is not None:
-        _refuse_to_write(Path(out), force, [path for each in paths.values() for path in each])
-    earlier = _earlier_study(like, out)
+    if output is not None:
+        _refuse_to_write(Path(output), force, [path for each in paths.values() for path in each])
+    earlier = _earlier_study(like, output)
     require_country(country or "")
     brought = None if postcodes is None else storage.read_postcodes(Path(postcodes))
     records = Records.open(paths, given.encoding)
@@ -150,8 +150,8 @@ def history(
         for kind, layout in records.layouts(merged).items()
     }
     found = History(study, columns, records.to_remember(merged))
-    if out is not None:
-        save(found, out, force=force)
+    if output is not None:
+        save(found, output, force=force)
     for problem in study.remarks.warnings:
         warn(problem.text)
     return found

@@ -23,7 +23,7 @@ def register(subparsers: Any) -> None:
     add = parser.add_argument
     add("shipments", metavar="SHIPMENTS", nargs="+", help="a CSV file or a workbook, or several")
     about = "a .chainplan or .xlsx file, or a folder for CSV tables (no suffix)"
-    add("-o", "--out", metavar="OUT", required=True, help=about)
+    add("-o", "--output", metavar="OUT", required=True, help=about)
     add("--force", action="store_true", help="replace OUT. A project keeps its variants and runs")
     add("--like", metavar="STUDY", help="use the choices and the places of this earlier study")
     add_json_flag(parser)
@@ -100,7 +100,7 @@ def _history(args: argparse.Namespace) -> int:
         document = found.to_dict()
         for key in ("warnings", "notes"):
             document[key] = [as_flags(text, args) for text in document[key]]
-        print_json(document | {"written": args.out})
+        print_json(document | {"written": args.output})
     else:
         print_lines(_lines(found, args))
     return SUCCESS
@@ -117,4 +117,4 @@ def _lines(found: History, args: argparse.Namespace) -> Iterator[str]:
         yield from table_lines(freight)
     yield from (fit_sentence(found.study), "")
     yield from (f"Note: {as_flags(note.text, args)}" for note in found.study.remarks.notes)
-    yield from (summary(found.study), f"Wrote {args.out}")
+    yield from (summary(found.study), f"Wrote {args.output}")

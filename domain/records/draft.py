@@ -11,7 +11,6 @@ from domain.data.chain import Chain
 from domain.data.problems import InputError
 from domain.records.choices import RecordChoices
 from domain.records.contents import (
-    REASONS,
     Array,
     Lines,
     Masters,
@@ -21,9 +20,10 @@ from domain.records.contents import (
     Reason,
 )
 from domain.records.dates import Dates, choose_dates
-from domain.records.flows import Flows, find_flows
+from domain.records.flows import find_flows
 from domain.records.items import Items, find_items
 from domain.records.joining import unique_names
+from domain.records.line_remarks import nothing_delivered, remark_on_lines
 from domain.records.moves import Mover
 from domain.records.network import Network
 from domain.records.remarks import Remarks
@@ -31,20 +31,8 @@ from domain.records.screening import Account, LeftOut, leave_out
 from domain.records.site_rows import Record, SiteRows, address_cells
 from domain.records.supply import Supply, find_supply
 from domain.records.totals import tidy
-from domain.wording import count, listing, percent
 
 _KILOMETRES = {"km": 1.0, "mi": 1.609344}
-_MANY_LINES, _MANY_RETURNS = 0.01, 0.3
-# These say that the export or the choice of columns is at fault, and not the business.
-_FAULTS = {
-    Reason.TOO_WIDE: "A cell that holds the separator needs quotation marks around it.",
-    Reason.NO_DATE: "Check the column of dates, and their order (`column` or `date_order`).",
-    Reason.NO_ORIGIN: "Check the column of ship-from sites (`column`).",
-    Reason.NO_END: "Check the columns of customers and of receiving sites (`column`).",
-    Reason.NOT_A_NUMBER: "Mend those cells, or check the columns of figures (`column`).",
-    Reason.NO_AMOUNT: "Complete the product master, or choose another unit (`unit`).",
-    Reason.TO_A_MAKER: "Their freight is not in the study. Check each site's type.",
-}
 
 
 @dataclass(frozen=True)
@@ -78,7 +66,7 @@ def make_draft(
         for batch in mover.screen.batches("Counting the lines"):
             leave_out(batch, np.ones(len(batch), bool), Reason.NO_ORIGIN)
             account.add(batch)
-        raise InputError(_nothing_delivered(lines, account.listed(lines)))
+        raise InputError(nothing_delivered(lines, account.listed(lines)))
     network = Network(mover, remarks)
     items = find_items(mover, network, masters, remarks)
     card = masters.card and _converted(masters.card, mover, items)
@@ -86,9 +74,9 @@ def make_draft(
     left_out = flows.account.listed(lines)
     served = sorted({route.end for route in flows.routes if route.end < network.customers})
     if not served:
-        raise InputError(_nothing_delivered(lines, left_out))
+        raise InputError(nothing_delivered(lines, left_out))
     progress("Writing the tables", 0)
-    unknown_types = _remark_on_lines(mover, masters, flows, served, left_out, remarks)
+    unknown_types = remark_on_lines(mover, masters, flows, served, left_out, remarks)
     supply = find_supply(network, items, flows.routes, remarks)
     lengths = dates.lengths if dates else [1.0]
     sites = SiteRows(mover, masters, items, supply, lengths, remarks)
@@ -96,17 +84,7 @@ def make_draft(
     names = unique_names(map(_market_name, customers), (site.name for site in supply.sites))
     markets = dict(zip(served, names, strict=True))
     periods = [period.name for period in dates.periods] if dates else ["Year 1"]
-    weight_unit = mover.measurer.weight_unit or (card.weight_unit if card else "")
-    distance_unit = (card and card.distance_unit) or lines.distance_unit
-    distance_unit = distance_unit or ("mi" if weight_unit == "lb" else "km")
-    settings = {
-        "name": PurePath(lines.name).stem,
-        "objective": "cost",
-        "currency": mover.measurer.money.currency,
-        "carry_stock": "no",
-        "distance_unit": distance_unit,
-        "weight_unit": "" if np.isnan(items.figures["weight"]).all() else weight_unit,
-    }
+    settings = _settings(mover, items, card)
     chain = Chain.from_records(
         settings=[{"key": key, "value": value} for key, value in settings.items() if value],
         periods=[
@@ -125,7 +103,8 @@ def make_draft(
     )
     actual = supply.routes.values()
     paid = [flow for flow in flows.routes.values() if flow.freight > 0]
-    to_study = _KILOMETRES[lines.distance_unit or distance_unit] / _KILOMETRES[distance_unit]
+    unit = chain.distance_unit
+    to_study = _KILOMETRES[lines.distance_unit or unit] / _KILOMETRES[unit]
     return Draft(
         chain,
         mover.unit,
@@ -145,64 +124,17 @@ def make_draft(
     )
 
 
-def _nothing_delivered(lines: Lines, left_out: list[LeftOut]) -> str:
-    parts = [f"{count(each.lines, 'line')}: {each.reason}" for each in left_out]
-    if rest := lines.count - sum(each.lines for each in left_out):
-        parts.append(f"{count(rest, 'line')}: between sites")
-    return (
-        f"No line of {lines.name} is a delivery to a customer ({'; '.join(parts)}). Check the "
-        "role of each column, and the types of line (`column` or `line_type`)."
-    )
-
-
-def _remark_on_lines(
-    mover: Mover,
-    masters: Masters,
-    flows: Flows,
-    served: list[int],
-    left_out: list[LeftOut],
-    remarks: Remarks,
-) -> dict[str, int]:
-    """Gives the types of line whose meaning is in doubt, with their lines."""
-    dated = mover.lines.count - flows.account.counts[Reason.OTHER_DATES]
-    remedies = {REASONS[reason]: remedy for reason, remedy in _FAULTS.items()}
-    for each in left_out:
-        if each.reason in remedies and each.lines > _MANY_LINES * dated:
-            remarks.warn(
-                f"{count(each.lines, 'line was', 'lines were')} left out "
-                f"({percent(each.lines / dated)}), the first in {each.first}: {each.reason}.",
-                remedies[each.reason],
-            )
-    listed = mover.parties.listed_customer
-    missing = [mover.parties.customers[at] for at in served if at >= len(masters.customers)]
-    if masters.customers and (missing := [party for party in missing if not listed(party)]):
-        remarks.warn(
-            f"The customer master lacks {count(len(missing), 'customer')}: "
-            f"{listing((party.label for party in missing), 3)}. They are kept, with any address "
-            "that the lines give.",
-            "Add them to the master, or check which column holds the id (`column`).",
-        )
-    counts = flows.counts
-    if counts["returns"] > _MANY_RETURNS * counts["deliveries"]:
-        remarks.warn(
-            f"{count(counts['returns'], 'line counts', 'lines count')} as returned, against "
-            f"{counts['deliveries']:,} delivered.",
-            "If a type of line was taken for a return and is none, say what it is (`line_type`).",
-        )
-    if counts["transfers"] and not (masters.sites or {"type", "to_site"} & mover.lines.roles):
-        remarks.note(
-            "A line whose ship-to has the id or name of a ship-from site counts as a transfer."
-        )
-    unknown = {code: lines for code, lines in flows.unknown_types.most_common() if code}
-    if not unknown or [*unknown.values()] == [flows.counts["deliveries"]]:
-        return {}
-    kinds = listing((f"{code} ({count(lines, 'line')})" for code, lines in unknown.items()), 5)
-    remarks.warn(
-        f"The meaning of these types of line is not known, so they count as deliveries: {kinds}.",
-        "Say whether each is a delivery, a return, a transfer, or one to ignore "
-        f'(`line_type={{"{[*unknown][-1].replace("`", "")}": "return"}}`).',
-    )
-    return unknown
+def _settings(mover: Mover, items: Items, card: RateCard | None) -> dict[str, str]:
+    weight_unit = mover.measurer.weight_unit or (card.weight_unit if card else "")
+    distance_unit = (card.distance_unit if card else "") or mover.lines.distance_unit
+    return {
+        "name": PurePath(mover.lines.name.partition(", sheet “")[0]).stem,
+        "objective": "cost",
+        "currency": mover.measurer.money.currency,
+        "carry_stock": "no",
+        "distance_unit": distance_unit or ("mi" if weight_unit == "lb" else "km"),
+        "weight_unit": "" if np.isnan(items.figures["weight"]).all() else weight_unit,
+    }
 
 
 def _market_name(party: Party) -> str:

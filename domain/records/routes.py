@@ -205,26 +205,24 @@ class Routes:
             {"group": NOT_LOCATED, "member": name} for names in lacking.values() for name in names
         ]
         distance = self._typical_distance(self._is_delivery)
-        senders, is_lost = lacking["plants"] + lacking["vendors"], set(lacking["plants"])
+        senders = lacking["plants"] + lacking["vendors"]
         sellers = {row["origin"] for row in self._flows if row["market"]}
         for column, is_needed in (("market", lacking["markets"]), ("origin", sellers & {*senders})):
             if is_needed:
                 row = {column: NOT_LOCATED, "mode": DELIVERY, "distance": distance}
                 self._tables["deliveries"].append(row)
-        # Lanes name their sites, since a row for the group would also link depots that had no lane.
+        self._add_unlocated_lanes(set(senders))
+
+    def _add_unlocated_lanes(self, lost: set[str]) -> None:
+        """They name their sites, since a row for the group would link depots that had no lane."""
         depots = {name for name, _ in self._chain.sites(DEPOT).values()}
         lanes, distance = self._tables["lanes"], self._typical_distance(self._is_transfer)
-        makers = [name for name in self._chain.names("plants") if name not in depots]
         for row in lanes:
-            if row.get("destination") and not is_lost.isdisjoint(
-                (row["origin"], row["destination"])
-            ):
+            if row["mode"] == TRANSFER and lost & {row.get("origin"), row.get("destination")}:
                 row["distance"] = distance
-        for maker in makers + self._vendors:
-            ends = [None] if maker in senders else sorted(depots & is_lost)
-            if ends == [None] and self._draft.unrecorded:
-                lanes.remove({"origin": maker, "mode": TRANSFER})
-            lanes += (
-                {"origin": maker, "destination": end, "mode": TRANSFER, "distance": distance}
-                for end in ends
-            )
+        for maker in [n for n in self._chain.names("plants") if n not in depots] + self._vendors:
+            row = {"origin": maker, "mode": TRANSFER, "distance": distance}
+            if maker not in lost:
+                lanes += (row | {"destination": depot} for depot in sorted(depots & lost))
+            elif row not in lanes:
+                lanes.append(row)

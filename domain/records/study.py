@@ -79,7 +79,7 @@ def _remark_on_places(lost: list[Unplaced], remarks: Remarks) -> None:
         remarks.say(
             share > _LITTLE,
             f"{count(len(markets), 'customer')} with {percent(share)} of the demand could not be "
-            f"located for sure: {listing((each.name for each in markets), 3)}. Until they are, "
+            f"located for sure: {listing((each.name for each in markets), 3)}. For now, "
             "their routes have the average distance.",
             remedy,
         )

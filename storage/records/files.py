@@ -71,9 +71,10 @@ def read_shipments(
     layouts = [layout_of(sheet, SHIPMENTS, choices.columns.get(SHIPMENTS, {})) for sheet in sheets]
     alike = [each for each in layouts if _headers(each) == _headers(layout)]
     for other in layouts:
-        if other not in alike and kind_of_sheet(other.sheet) == SHIPMENTS:
+        is_meant = other.sheet.is_whole_file or kind_of_sheet(other.sheet) == SHIPMENTS
+        if is_meant and other not in alike:
             raise InputError(
-                f"{other.sheet.name} has shipment lines with other columns than "
+                f"{other.sheet.name} does not have the columns of the shipment lines in "
                 f"{layout.sheet.name}. Give them the same headers, or leave one out."
             )
     return read_lines(alike, choices, progress)

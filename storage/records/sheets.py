@@ -32,6 +32,7 @@ class Sheet:
     chunks: Callable[[], Iterator[Rows]]  # all its rows, from the first
     problems: tuple[Problem, ...] = ()
     is_text: bool = False
+    is_whole_file: bool = True
 
 
 def open_sheets(path: Path, encoding: str = "") -> list[Sheet]:
@@ -73,6 +74,7 @@ def _workbook(path: Path) -> list[Sheet]:
             height,
             partial(_in_chunks, rows),
             tuple(problems),
+            is_whole_file=len(filled) == 1,
         )
         for name, height, rows in filled
     ]

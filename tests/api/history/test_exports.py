@@ -111,6 +111,17 @@ def test_a_workbook_with_titles_dates_totals_and_ids_that_lost_their_zeros(
     assert found.names("markets")[0] == "001 Anna"
 
 
+def test_several_files_of_lines_need_the_same_columns(tmp_path, plain):
+    first = write(tmp_path / "first.csv", [HEADER, *lines()[:120]])
+    second = write(
+        tmp_path / "second.csv", [HEADER.split(",")[::-1], *(e[::-1] for e in lines()[120:])]
+    )
+    given = masters(tmp_path)
+    same_figures(made([first, second], **given), plain)
+    with pytest.raises(InputError, match=r"sites\.csv does not have the columns"):
+        made([first, given["sites"]])
+
+
 def test_batches_do_not_change_the_study(tmp_path, plain, monkeypatch):
     monkeypatch.setattr(spool, "BATCH", 40)
     same_figures(study(tmp_path), plain)
