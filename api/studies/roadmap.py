@@ -12,6 +12,7 @@ from api.workspace import GivenChain, workspace_of
 from domain.comparisons.study import Study
 from domain.comparisons.waiting import can_wait, is_settled, waiting_of
 from domain.results.run import OnProgress, SolveSettings, StopSignal
+from domain.results.summary import opens_nothing_so_far
 from reporting.terminal.run_lines import roadmap_lines, run_lines
 from solver import api as solver
 
@@ -31,7 +32,9 @@ def _work(job: Job, on_progress: OnProgress, stop: StopSignal, on_run: OnRun) ->
 
 
 def _lines(result: JobResult) -> Iterator[str]:
-    return roadmap_lines(result.best) if result.best.scenarios else run_lines(result.best)
+    best = result.best
+    has_design = best.scenarios and not opens_nothing_so_far(best)
+    return roadmap_lines(best) if has_design else run_lines(best)
 
 
 def _missing(study: Study, settings: SolveSettings) -> Iterator[MissingAnalysis]:

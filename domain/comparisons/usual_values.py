@@ -114,7 +114,10 @@ def _counts(measure: str, chain: Chain, design: Design | None) -> list[float]:
 def _ceilings(parameter: Parameter, chain: Chain, design: Design | None) -> list[float]:
     now, chosen = parameter.value_in(chain), decision(chain, design or Design())
     if kind := SITE_LIMITS.get(parameter.what):
-        used, most = sum(each.kind == kind for each in chosen.plants), len(chain.sites(kind))
+        used, most = (
+            sum(each.kind == kind for each in (*chosen.plants, *chosen.reserved)),
+            len(chain.sites(kind)),
+        )
     else:
         used, most = len(chosen.end_products), len(chain.names("items"))
     top = most if design is None else min(most, used + (2 if used == now else 1))

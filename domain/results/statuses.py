@@ -1,5 +1,6 @@
 """A run's title, status and settings in words."""
 
+from domain.data.branches import has_branches
 from domain.data.variants import BASE_NAME
 from domain.results.run import Run, SolveSettings
 from domain.results.today import AS_IS
@@ -47,6 +48,10 @@ def status_sentence(run: Run) -> str:
             return f"{subject} cannot be operated in any scenario."
         if run.fails_in:
             return f"{subject} cannot be operated in {listing(run.fails_in, 4)}."
+        if has_branches(run.chain):
+            return (
+                f"{subject} breaks a limit in the data, or no one schedule serves a whole branch."
+            )
         return f"{subject} breaks a limit in the data."
     if not is_unproved(run):
         if run.is_as_is:

@@ -20,6 +20,7 @@ from api.studies import evaluate
 from domain.data.chain import Chain, fold
 from domain.data.kinds import SOURCE_KINDS
 from domain.data.tables import TABLES
+from domain.data.timing import may_open_from
 from domain.results.design import Design
 from domain.results.run import Run
 from domain.results.statuses import run_title
@@ -65,6 +66,7 @@ class DesignDialog(QDialog):
         self.setWindowTitle("Evaluate a design")
         self.resize(780, 620)
         self._chain = chain
+        self._may_open_later = may_open_from(chain).keys()  # these have sources while closed
         self._name = named(QLineEdit(TODAY), "Name")
         self.start = ChoiceBox("Start from", 24)
         self._starts = [Design()]
@@ -109,7 +111,8 @@ class DesignDialog(QDialog):
         form.setContentsMargins(0, 0, 4, 0)
         for plant in self._chain.names("plants"):
             self.levels[plant] = box = named(QComboBox(), f"Level of {plant}")
-            box.addItems(["Closed", *_level_names(self._chain, plant)])
+            closed = "Not at the start" if fold(plant) in self._may_open_later else "Closed"
+            box.addItems([closed, *_level_names(self._chain, plant)])
             box.currentIndexChanged.connect(self._follow_levels)
             form.addRow(label(plant), box)
         return Card(TABLES["plants"].title, scrolling(form))
@@ -183,19 +186,19 @@ class DesignDialog(QDialog):
         self.show_design(self._starts[index])
 
     def _open_its_plant(self, tick: QTreeWidgetItem) -> None:
-        box = self.levels.get(tick.text(0))
+        box = None if fold(tick.text(0)) in self._may_open_later else self.levels.get(tick.text(0))
         if box and tick.checkState(0) == _CHECKED and not box.currentIndex() and box.count() > 1:
             box.setCurrentIndex(1)
 
     def _follow_levels(self) -> None:
         closed = {fold(plant) for plant, box in self.levels.items() if not box.currentIndex()}
         for (_, site), tick in self._ticks.items():
-            if site in closed:
+            if site in closed and site not in self._may_open_later:
                 tick.setCheckState(0, _UNCHECKED)
 
 
 def _level_names(chain: Chain, plant: str) -> Iterator[str]:
     levels = sum(fold(name) == fold(plant) for name in chain.column("capacity_levels", "plant"))
     for level in range(1, levels + 1):
-        capacity = decision(chain, Design({plant: level})).plants[0].capacity
+        capacity = sum(site.capacity for site in decision(chain, Design({plant: level})).plants)
         yield f"Level {level} (capacity {number(capacity)})"

@@ -66,3 +66,16 @@ def between(least, most):
 def test_the_worth_of_waiting_claims_no_more_than_the_gaps_allow(commit, wait, words, cell):
     run = replace(WAITING, waiting=Waiting(commit, wait, between(150, None)))
     assert words in waiting_sentences(run)[0] and waiting_table(run).rows[0][2] == cell
+
+
+def test_the_report_has_a_page_for_the_roadmap(stored):
+    first, second = pages_in_words(Study(stored), ["recommendation"])
+    assert "open Poznań in 2029" in first
+    assert "Waiting is worth 23.9M EUR" in second and "Commit today" in second
+
+
+def test_a_result_says_that_its_stock_may_anticipate_the_future(stored):
+    stock = Plan(stock=[("Boom", "2027", "Heat pump", "Linz", 5.0, 0.0)])
+    carrying = replace(stored, chain=stored.chain.with_setting("carry_stock", "yes"))
+    assert "may anticipate" in knowledge_note(replace(carrying, plan=stock))
+    assert knowledge_note(carrying) == knowledge_note(replace(stored, plan=stock)) == ""
