@@ -143,7 +143,8 @@ def diagram(
     require_sound(data := workspace.chain_for(options))
     given = _given_design(data, design, run)
     shown = None if given or candidates else _stored_run(workspace, data, run)
-    if kind == "flows" and (shown is None or shown.plan is None):
+    lacks_plan = kind == "flows" and (shown is None or shown.plan is None)
+    if lacks_plan or (kind == "roadmap" and shown is None and not candidates):
         shown = _new_run(workspace, solve.KIND, given or (shown.design if shown else None), options)
         if shown.plan is None:
             raise NoDesign(shown)

@@ -7,11 +7,14 @@ import pytest
 from api import project
 from api.files import example
 from domain.comparisons.changeable import changeable_cost
+from domain.comparisons.study import Study
 from domain.finance.cash import cash_flow
 from domain.results.measures import Measure, Waiting
+from domain.results.plan import Plan
 from reporting.tables.roadmap import waiting_table
-from reporting.text.roadmap import waiting_sentences
+from reporting.text.roadmap import knowledge_note, waiting_sentences
 from tests.domain.results.timed_runs import WAITING
+from tests.reporting.report.test_reports import pages_in_words
 from tests.support.reference import reference_optimum
 
 
