@@ -78,7 +78,7 @@ def test_the_report_has_a_page_for_the_roadmap(stored):
 
 
 def test_a_result_says_that_its_stock_may_anticipate_the_future(stored):
-    stock = Plan(stock=[("Boom", "2027", "Heat pump", "Linz", 5.0, 0.0)])
+    stock = Plan(stock=[("Boom", "2027", "Heat pump", "Linz", 5.0, 0.0, 0.0, 0.0)])
     carrying = replace(stored, chain=stored.chain.with_setting("carry_stock", "yes"))
     assert "may anticipate" in knowledge_note(replace(carrying, plan=stock))
     assert knowledge_note(carrying) == knowledge_note(replace(stored, plan=stock)) == ""
