@@ -11,6 +11,7 @@ from math import inf
 from api.jobs import Job, OnRun, Work
 from domain.data.chain import Chain
 from domain.data.problems import InputError
+from domain.results.plan import Plan
 from domain.results.run import OnProgress, Progress, Run, Status, StopSignal
 from solver.api import Link, Worker, WorkerLost, run_in_worker
 
@@ -56,7 +57,7 @@ class _Listener:
     def __init__(self, job: Job, on_progress: OnProgress, on_run: OnRun) -> None:
         self.stop_was_heard = False
         self._job, self._on_progress, self._on_run = job, on_progress, on_run
-        self._has_run = job.kind.asks_what_if and job.about is not None
+        self._has_run = (job.kind.asks_what_if or job.kind.adds_to_run) and job.about is not None
         self._best = Progress()
         self._started = time.monotonic()
 
@@ -127,7 +128,7 @@ def _serve(link: Link, job: Job, work: Work | None) -> None:
 
 
 def _to_send(job: Job) -> Job:
-    """Stored runs travel without their plans and data, which the worker does not need."""
+    """Stored runs travel without their data, and with no more of a plan than the worker needs."""
 
     def light(run: Run) -> Run:
         return replace(run, chain=Chain(), plan=None, what_ifs=tuple(map(light, run.what_ifs)))
@@ -137,4 +138,8 @@ def _to_send(job: Job) -> Job:
         runs=tuple(light(replace(run, what_ifs=(), analysis=None)) for run in job.earlier.runs),
         answers={asked: light(run) for asked, run in job.earlier.answers.items()},
     )
-    return replace(job, about=job.about and light(job.about), earlier=earlier)
+    about = job.about and light(job.about)
+    if about and job.about and job.kind.adds_to_run and (plan := job.about.plan):
+        tables = {name: plan.table(name) for name in ("purchases", "stock", "capacity", "demand")}
+        about = replace(about, plan=Plan(**tables))
+    return replace(job, about=about, earlier=earlier)

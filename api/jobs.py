@@ -11,6 +11,7 @@ from domain.data.chain import Chain
 from domain.data.problems import Problem
 from domain.results.design import Design
 from domain.results.run import OnProgress, Progress, Run, SolveSettings, StopSignal
+from domain.results.stress import StressQuestion
 from domain.results.what_if import Parameter, WhatIf
 from reporting.tables.table import ResultTable
 from solver import api as solver
@@ -38,6 +39,8 @@ class Job:
     needs_plans: bool = False  # of what-ifs too, even of those that are stored already
     shows_what_if: bool = False  # the design to evaluate is an alternative, not one of the user's
     in_background: bool = False  # the window keeps showing the run that it shows
+    stress: StressQuestion | None = None
+    adds_variant: bool = False  # its chain becomes a variant of the project, named like `variant`
 
     @property
     def is_sweep(self) -> bool:
@@ -120,6 +123,7 @@ class StudyKind:
     ask: Callable[..., Job] = lambda job: job  # puts the values of `flags` into a job
     is_series: bool = False  # it solves many times, and the time limit is for each solve
     asks_what_if: bool = False  # it begins from the best run, and its answers join that run
+    adds_to_run: bool = False  # it reads the plan of the job's `about`, and stores its answer there
     takes_risk_weight: bool = True
     section: str = ""  # of the report, for `tables`; empty where the report has its own pages
     # For a kind that is made of others' jobs. It gets the stored runs, and a way to do each job.

@@ -9,6 +9,7 @@ from domain.comparisons.against_today import free_sources_sentence
 from domain.comparisons.earlier import best_of, better_answer, with_answers
 from domain.project import new_run_id, with_id
 from domain.results.run import Run
+from domain.results.stress import with_tests
 from domain.results.today import TODAY, todays_design
 from domain.results.what_if import WhatIf
 from reporting.text.decisions import idle_plants_sentence
@@ -25,12 +26,15 @@ class Recorder:
         self.job = _prepared(job, runs)
         self.runs: list[Run] = []
         self._update, self._stored = update, tuple(runs)
-        self._best = self.job.about if job.kind.asks_what_if else None
+        self._best = self.job.about if job.kind.asks_what_if or job.kind.adds_to_run else None
         self._plans: dict[WhatIf, Run] = {}
         self._answered: list[WhatIf] = []
         self._failures: list[Run] = []
 
     def record(self, run: Run) -> None:
+        if self.job.kind.adds_to_run and self._best and run.id == self._best.id:
+            self._record_stress_tests(run)
+            return
         run = _with_job_details(run, self.job)
         if run.status == "failed":
             self._failures.append(run)
@@ -73,6 +77,20 @@ class Recorder:
         self._update(change)
         if self.job.needs_plans and answer.plan is not None:
             self._plans[asked] = answer
+
+    def _record_stress_tests(self, tested: Run) -> None:
+        def change(runs: Runs) -> Runs:
+            assert self._best
+            stored = selection.stored_version(runs, tested)
+            # Meanwhile the run may have been deleted, or have got a better plan.
+            is_same = stored is not None and stored.scenarios == tested.scenarios
+            before = stored if stored and is_same else self._best
+            self._best = replace(before, stress=with_tests(before.stress, tested.stress))
+            is_news = is_same and self._best.stress != before.stress
+            self._stored = _with_run(runs, self._best) if is_news else runs
+            return self._stored
+
+        self._update(change)
 
     def _record_run(self, new: Run) -> None:
         result = new

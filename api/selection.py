@@ -14,6 +14,8 @@ from domain.results import risk
 from domain.results.design import Design
 from domain.results.measures import MEASURES, Analysis
 from domain.results.run import Run, SolveSettings
+from domain.results.stress import with_tests
+from domain.results.summary import opens_nothing_so_far
 from domain.results.today import TODAY, todays_design
 from domain.results.what_if import WhatIf
 from domain.wording import count
@@ -38,6 +40,16 @@ def best_run(
     solves = [run for run in solves if run.variant == variant]
     equals = [run for run in solves if not any(beats(other, run) for other in solves)]
     return max(reversed(equals), key=_completeness, default=None)
+
+
+def is_enough(stored: Run, settings: SolveSettings) -> bool:
+    """A design with an open gap is used as it is, unless a time limit or a smaller gap is given."""
+    if stored.status == "infeasible":
+        return True
+    if stored.plan is None or opens_nothing_so_far(stored):
+        return False
+    asks_for_more = settings.time_limit is not None or settings.gap < SolveSettings.gap
+    return stored.is_proved_within(settings.gap) or not asks_for_more
 
 
 def _completeness(run: Run) -> tuple[bool, bool]:
@@ -134,10 +146,11 @@ def study_of(project: Project, run: Run) -> Study:
 
     variants = [VariantRun(name or BASE_NAME, run_for(name, c), c) for name, c in chains.items()]
     chain = now if now and run.is_of(now) else run.chain
+    today = today_beside(runs, run)
     return Study(
         whole if chain is whole.chain else replace(whole, chain=chain),
         stale=not run.is_of(now),
-        today=today_beside(runs, run),
+        today=today and with_findings(today, runs),
         best=best_beside(runs, run) if run.kind == "evaluate" else None,
         frontier=tuple(frontier_of(runs, run)),
         is_traced=is_traced(runs, run),
@@ -158,7 +171,7 @@ def has_same_design(one: Run, other: Run) -> bool:
 
 
 def with_findings(run: Run, runs: Sequence[Run]) -> Run:
-    """The run, with the best analysis and what-ifs of every run that found the same design."""
+    """The run, with the best analysis, what-ifs and tests of each run with the same design."""
     same = [each for each in runs if each is not run and has_same_design(each, run)]
     if not same:
         return run
@@ -170,6 +183,8 @@ def with_findings(run: Run, runs: Sequence[Run]) -> Run:
     # Equally good plans may split the money differently, and then the accounts would not add up.
     plans = (each.plan for each in (run, *same) if each.scenarios == run.scenarios)
     whole = replace(run, analysis=analysis, plan=next(filter(None, plans), None), what_ifs=())
+    tests = (t for each in (*same, run) if each.scenarios == run.scenarios for t in each.stress)
+    whole = replace(whole, stress=with_tests((), tests))
     return with_answers(whole, (answer for each in (*same, run) for answer in each.what_ifs))
 
 

@@ -78,6 +78,10 @@ class Workspace:
 
     def perform(self, job: Job, options: Mapping[str, Any]) -> JobResult:
         """Does the job in this process, and records each answer as it comes."""
+        if job.adds_variant and job.variant:
+            job = replace(
+                job, variant=self._add_variant(job.chain, job.variant), adds_variant=False
+            )
         if job.kind.combine:
             return job.kind.combine(job, self.contents.runs, partial(self.perform, options=options))
         work = job.kind.work
@@ -112,6 +116,25 @@ class Workspace:
 
     def note(self, text: str) -> None:
         """Something that a person at a terminal would want to hear, and a script would not."""
+
+    def _add_variant(self, chain: plain.Chain, name: str) -> str:
+        """Return its name. The file is read again, since runs were stored after it was loaded."""
+        if self.stores and self._is_stored and self.file:
+            try:
+                loaded = storage.load(self.file)
+                own = loaded.project.name_for_variant(chain, name)
+                if (
+                    project := loaded.project.with_chain(chain, own)
+                ).variants != loaded.project.variants:
+                    storage.save(project, self.file, loaded.stamp, True)
+                self.contents = replace(self.contents, variants=project.variants)
+                return own
+            except InputError as error:
+                self._is_stored = False
+                warn(f"the variant is not stored. {error}")
+        name = self.contents.name_for_variant(chain, name)
+        self.contents = self.contents.with_chain(chain, name)
+        return name
 
     def _update(self, change: Callable[[Runs], Runs]) -> None:
         """Failing to store an answer must not lose it, so then it is kept in memory."""

@@ -62,6 +62,8 @@ def warnings_printed(args: Namespace) -> Iterator[None]:
 
 
 def _figures(progress: Progress, aim: Aim) -> str:
+    if progress.is_of_steps:
+        return ""
     best = "best score" if aim.is_score else "best"
     return (
         f"{best} {aim.money(progress.objective)}, bound {aim.money(progress.bound)}, "
@@ -82,8 +84,8 @@ class _Lines:
         if (now := monotonic()) - self._written >= _SECONDS_BETWEEN_LINES:
             self._written = now
             stage = progress.stage or self._title
-            line = f"{now - self._started:6.1f} s  {stage}: {_figures(progress, aim)}"
-            print_notes(line)
+            said = ": ".join(filter(None, (stage, _figures(progress, aim))))
+            print_notes(f"{now - self._started:6.1f} s  {said}")
 
     def close(self) -> None:
         pass

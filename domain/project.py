@@ -6,6 +6,7 @@ from secrets import token_hex
 from typing import Any
 
 from domain.data.chain import Chain, fold
+from domain.data.edits import free_name
 from domain.data.variants import Variant, difference, new_variant_name
 from domain.results.run import Run
 
@@ -35,6 +36,12 @@ class Project:
         old = variants.get(fold(variant)) or Variant(new_variant_name(variant))
         variants[fold(variant)] = Variant(old.name, difference(self.chain, chain, old.rekeyed))
         return replace(self, variants=tuple(variants.values()))
+
+    def name_for_variant(self, chain: Chain, name: str) -> str:
+        """That of the variant which has this data. If there is none, a name that is not taken."""
+        same = (each.name for each in self.variants if each.apply(self.chain) == chain)
+        taken = {fold(each.name) for each in self.variants}
+        return next(same, free_name(name, taken) if fold(name) in taken else name)
 
     def is_outdated(self, run: Run) -> bool:
         """Whether the data of the run's variant has changed since, or is gone."""

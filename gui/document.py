@@ -231,6 +231,11 @@ class Document(QObject):
         added = self._snapshot.with_variants((*variants, Variant(name, changes)), name)
         self._push(f"New variant {name}", added)
 
+    def put_variant(self, name: str, chain: Chain) -> None:
+        """Add a variant with this data, and keep showing what is shown."""
+        variants = self.project.with_chain(chain, name).variants
+        self._push(f"New variant {name}", self._snapshot.with_variants(variants, self.variant))
+
     def rename_variant(self, old: str, new: str) -> None:
         new = new_variant_name(new, set(self.variant_names) - {old})
         variants = tuple(

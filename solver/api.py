@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from solver.smps.lines import is_smps
     from solver.smps.problem import read_smps
     from solver.smps.solving import SmpsRun, solve_smps
+    from solver.stress.protected import cost_protected
+    from solver.stress.sites import stress_test
     from solver.what_ifs.alternatives import alternatives
     from solver.what_ifs.curves import curve
     from solver.what_ifs.limits import drop_limits
@@ -35,6 +37,8 @@ else:
         "is_smps": ".smps.lines",
         "read_smps": ".smps.problem",
         **dict.fromkeys(("SmpsRun", "solve_smps"), ".smps.solving"),
+        "cost_protected": ".stress.protected",
+        "stress_test": ".stress.sites",
         "alternatives": ".what_ifs.alternatives",
         "curve": ".what_ifs.curves",
         "drop_limits": ".what_ifs.limits",

@@ -10,6 +10,7 @@ from api.studies import (
     roadmap,
     savings,
     solve,
+    stress,
     sweep,
 )
 
@@ -24,6 +25,7 @@ KINDS = [
     analyze.KIND,
     roadmap.KIND,
     frontier.KIND,
+    stress.KIND,
     solve.KIND,
 ]
 
@@ -40,4 +42,5 @@ class StudyMethods:
     roadmap = roadmap.roadmap
     sweep = sweep.sweep
     savings = savings.savings
+    stress = stress.stress
     baseline = baseline.baseline

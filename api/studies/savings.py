@@ -120,7 +120,7 @@ def _combine(job: Job, runs: Sequence[plain.Run], perform: Callable[[Job], JobRe
         except InputError as error:  # such as a lack of memory, which must not cost the saving
             warn(f"the network as it runs could not be costed. {error}")
     best = selection.best_run(runs, *question)
-    if best is None or not _is_enough(best, job.settings):
+    if best is None or not selection.is_enough(best, job.settings):
         if any(step.was_stopped for step in steps):
             best = best or plain.Run("stopped", job.chain, job.settings)
         else:
@@ -133,16 +133,6 @@ def _combine(job: Job, runs: Sequence[plain.Run], perform: Callable[[Job], JobRe
     failures = [run for step in steps for run in step.failures]
     was_stopped = any(step.was_stopped for step in steps)
     return JobResult(job, new, best, {}, failures, runs, was_stopped, today, as_is)
-
-
-def _is_enough(stored: plain.Run, settings: plain.SolveSettings) -> bool:
-    """A design with an open gap is used as it is, unless a time limit or a smaller gap is given."""
-    if stored.status == "infeasible":
-        return True
-    if stored.plan is None or opens_nothing_so_far(stored):
-        return False
-    asks_for_more = settings.time_limit is not None or settings.gap < plain.SolveSettings.gap
-    return stored.is_proved_within(settings.gap) or not asks_for_more
 
 
 def _figures(case: BusinessCase | None, result: JobResult) -> dict[str, Any]:

@@ -23,7 +23,7 @@ def with_design_of(better: Run, run: Run) -> Run:
     """The run's search and bound, with a design that was costed elsewhere on the same terms."""
     known = [each for each in (run.bound, better.objective) if each is not None]
     parts = ("objective", "design", "scenarios", "plan", "period_accounts", "kept_indicators")
-    found = {name: getattr(better, name) for name in parts}
+    found = {name: getattr(better, name) for name in (*parts, "stress")}
     found["solved_with"] = run.solved_with or better.solved_with
     return replace(run, bound=None if run.bound is None else max(known), **found)
 

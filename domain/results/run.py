@@ -21,6 +21,7 @@ from domain.results.plan import Plan
 from domain.results.risk import MeanAndTail, cvar
 from domain.results.roadmap import Roadmap
 from domain.results.rules_in_use import looks_beyond_money
+from domain.results.stress import StressTest
 from domain.results.what_if import WhatIf
 
 Status = Literal["optimal", "time_limit", "stopped", "infeasible", "failed"]
@@ -77,6 +78,7 @@ class Progress:
     design: Design | None = None
     scenarios: tuple[ScenarioResult, ...] = ()  # of `design`
     warnings: tuple[str, ...] = ()  # so far, such as of a cluster without workers
+    is_of_steps: bool = False  # the work is no search, so it has no bound and no nodes
 
     @property
     def gap(self) -> float | None:
@@ -130,6 +132,7 @@ class Run:
     # Where today's network fails in some scenarios: its results in the others, reweighted.
     where_operable: "Run | None" = None
     kept_indicators: Indicators | None = None  # in a what-if, in place of its plan
+    stress: tuple[StressTest, ...] = ()  # of its plan; the one that was asked for last comes last
 
     @property
     def is_as_is(self) -> bool:
@@ -223,7 +226,8 @@ class Run:
         if self.plan is None:
             return self
         accounts, indicators = self.accounts_by_period, self.indicators
-        return replace(self, plan=None, period_accounts=accounts, kept_indicators=indicators)
+        kept: dict[str, Any] = {"period_accounts": accounts, "kept_indicators": indicators}
+        return replace(self, plan=None, stress=(), **kept)
 
     @property
     def gap(self) -> float | None:

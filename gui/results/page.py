@@ -26,6 +26,7 @@ from gui.results.tabs.plan import PlanTab
 from gui.results.tabs.profit import ProfitTab
 from gui.results.tabs.risk import RiskTab
 from gui.results.tabs.runs import RunsTab
+from gui.results.tabs.stress import StressTab
 from gui.results.tabs.sweeps import SweepsTab
 from gui.results.tabs.tab import RunTab
 from gui.results.tabs.today import TodayTab
@@ -46,7 +47,7 @@ _TABS: dict[str, dict[str, Callable[[Document], RunTab]]] = {
     "What if": {"What if": SweepsTab},
     "Money": {"Accounts": ProfitTab, "Cash and payback": CashTab, "Margins": MarginsTab},
     "Operations": {"Capacity": CapacityTab, "Demand": DemandTab, "Plan": PlanTab},
-    "Risk": {"Frontier": RiskTab, "Value of planning": ValueTab},
+    "Risk": {"Frontier": RiskTab, "Value of planning": ValueTab, "Stress test": StressTab},
     "Today's network": {"Today's network": TodayTab},
 }
 

@@ -30,6 +30,7 @@ from api.studies.limits import limits
 from api.studies.roadmap import roadmap
 from api.studies.savings import savings
 from api.studies.solve import solve
+from api.studies.stress import stress
 from api.studies.sweep import sweep
 from domain import VERSION
 from domain.data.problems import InputError, Problem
@@ -72,6 +73,7 @@ __all__ = [
     "scenarios",
     "sentences",
     "solve",
+    "stress",
     "sweep",
     "worker",
 ]

@@ -53,6 +53,17 @@ def draw_zoomed(whole: MapScene, window: Area, page: PageSetup) -> MapScene:
     return _Map(whole.content, page).draw((whole.projection, window))
 
 
+def background(projection: Projection, palette: Palette) -> list[Shape]:
+    """The sea, the land and its borders."""
+    shapes = [Shape(rounded(projection.frame, 0), palette.sea)]
+    if land := projection.land():
+        shapes.append(Shape(land, palette.land, palette.tint(palette.faint, 0.55), 0.4))
+    for of, width, opacity in (("states", 0.45, 0.55), ("countries", 0.7, 1.0)):
+        if (of == "countries" or projection.y_scale > 4) and (lines := projection.borders(of)):
+            shapes.append(Shape(lines, stroke=palette.faint, width=width, opacity=opacity))
+    return shapes
+
+
 class _Map:
     def __init__(self, content: MapContent, page: PageSetup) -> None:
         self.content, self.page = content, page
@@ -78,7 +89,10 @@ class _Map:
             projection = whole.showing(Area(*part.tolist()), frame)
         else:
             projection = Projection.fitting(list(self.content.degrees.values()), frame)
-        self._add_background(projection)
+        scene.shapes += background(projection, self.palette)
+        for ring in filter(None, map(projection.outline, self.graph.graph.get("rings", ()))):
+            muted = self.palette.muted
+            scene.shapes.append(Shape(ring, stroke=muted, width=_RING_WIDTH, opacity=0.6))
         at = {key: projection.point(*degrees) for key, degrees in self.content.degrees.items()}
         self._place({key: point for key, point in at.items() if frame.contains(*point)}, frame)
         at |= {key: area.centre for key, area in scene.nodes.items()}
@@ -93,17 +107,6 @@ class _Map:
         styling.add_legend(scene, self._legend(), page.margin)
         self._add_notes()
         return MapScene(scene, projection, page, self.content)
-
-    def _add_background(self, projection: Projection) -> None:
-        palette, shapes = self.palette, self.scene.shapes
-        shapes.append(Shape(rounded(projection.frame, 0), palette.sea))
-        if land := projection.land():
-            shapes.append(Shape(land, palette.land, palette.tint(palette.faint, 0.55), 0.4))
-        for of, width, opacity in (("states", 0.45, 0.55), ("countries", 0.7, 1.0)):
-            if (of == "countries" or projection.y_scale > 4) and (lines := projection.borders(of)):
-                shapes.append(Shape(lines, stroke=palette.faint, width=width, opacity=opacity))
-        for ring in filter(None, map(projection.outline, self.graph.graph.get("rings", ()))):
-            shapes.append(Shape(ring, stroke=palette.muted, width=_RING_WIDTH, opacity=0.6))
 
     def _cover_outside(self, frame: Area) -> None:
         """Hide the parts of links that run on to sites outside the frame."""

@@ -20,6 +20,7 @@ from reporting.report.content import (
     recommendation,
     risk,
     roadmap,
+    stress,
     what_ifs,
 )
 from reporting.report.content.subject import Subject
@@ -40,6 +41,11 @@ def _variants(subject: Subject) -> Iterator[Spread]:
     yield from indicators.compared(subject.study.variants)
 
 
+def _risk(subject: Subject) -> Iterator[Spread | Omission]:
+    yield from risk.risk(subject)
+    yield from stress.stress_pages(subject.study)
+
+
 def _assumptions(subject: Subject) -> Iterator[Spread]:
     yield from basis.assumptions(subject)
     yield from baseline.baseline_pages(subject.study)
@@ -48,7 +54,7 @@ def _assumptions(subject: Subject) -> Iterator[Spread]:
 _CONTENT: dict[str, Callable[[Subject], Iterable[Spread | Omission]]] = {
     "recommendation": _recommendation,
     "money": money.money,
-    "risk": risk.risk,
+    "risk": _risk,
     "calls": what_ifs.calls,
     "sweeps": what_ifs.sweeps,
     "variants": _variants,

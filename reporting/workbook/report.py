@@ -9,6 +9,7 @@ from math import ceil
 from xlsxwriter import Workbook
 
 from domain.comparisons.differences import roadmaps_side_by_side
+from domain.comparisons.outages import stressed_in
 from domain.comparisons.study import Study
 from domain.finance.business_case import business_case
 from domain.finance.margins import margins_of
@@ -29,6 +30,8 @@ from reporting.text.decisions import decision_sentences, headline
 from reporting.text.indicators import indicator_sentences
 from reporting.text.limits import limits_sentence
 from reporting.text.roadmap import knowledge_note, waiting_sentences
+from reporting.text.stress import findings, protection_findings
+from reporting.text.stress import notes as stress_notes
 from reporting.workbook.writer import Value, WorkbookWriter
 
 NamedTable = tuple[str, ResultTable]
@@ -126,6 +129,7 @@ def _write_summary(writer: WorkbookWriter, study: Study, notes: Sequence[str]) -
     aim = Aim.of(run.chain)
     weight, level = run.settings.risk
     tail = cvar(run.scenarios, level) if weight and run.scenarios else None
+    tested = stressed_in(study)
     blocks: list[tuple[str, Sequence[Value]]] = [
         ("Decision", [headline(run)]),
         ("Status", [status_sentence(run), *report_facts.cautions(run, study.stale)]),
@@ -143,6 +147,8 @@ def _write_summary(writer: WorkbookWriter, study: Study, notes: Sequence[str]) -
         ),
         ("Beside the money", [*indicator_sentences(run), limits_sentence(run) or None]),
         ("Value and risk", [*measures.sentences(run)]),
+        ("Stress test", [*findings(tested), *stress_notes(tested)] if tested else []),
+        ("Protection", [*protection_findings(tested)] if tested else []),
         ("Only as totals", notes),
         *((title, [text]) for title, text in report_facts.provenance(run)),
     ]

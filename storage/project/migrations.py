@@ -202,7 +202,7 @@ _TIMING_AND_BASELINE_TABLES: dict[str, dict[str, Any]] = {
 
 
 def to_format_7(db: Database) -> None:
-    """Add later closings, branches, and what really moved."""
+    """Add later closings, branches, what really moved, and stress tests."""
     for name, column in _TIMING_COLUMNS.items():
         _add_column(db, name, column)
         _add_column(db, f"snapshot_{name}", column)
@@ -210,6 +210,8 @@ def to_format_7(db: Database) -> None:
     _add_column(db, "runs", "waiting TEXT")
     closings = {"run": int, **dict.fromkeys(("scenario", "plant", "period"), str)}
     _add_table(db, "run_closings", closings, foreign_keys=[("run", "runs", "id")])
+    tests = {"run": int, "period": str, "share": float, "details": str}
+    _add_table(db, "run_stress_tests", tests, foreign_keys=[("run", "runs", "id")])
 
 
 STEPS: list[Callable[[Database], None]] = [

@@ -14,6 +14,7 @@ from domain.results.design import Design
 from domain.results.measures import Analysis, Waiting
 from domain.results.plan import Plan
 from domain.results.run import MethodChoice, Run, SolveSettings, Status
+from domain.results.stress import StressTest
 from storage.project.data import to_json
 from storage.project.database import NewDatabase, PrivateCopy
 from storage.project.plans import null_as_nan, stored_plan, write_plan
@@ -122,6 +123,7 @@ def _parts(run: Run) -> dict[str, Rows]:
             for plant, level, period in each.expansions
         ],
         "run_closings": [(each.scenario, *one) for each in scenarios for one in each.closings],
+        "run_stress_tests": [(t.period, t.share, to_json(t.to_dict())) for t in run.stress],
         "run_what_ifs": list(map(what_if_row, run.what_ifs)),
     }
 
@@ -147,6 +149,7 @@ def _run(record: dict[str, Any], chain: Chain, plan: Plan, parts: dict[str, list
         fails_in=tuple(json.loads(record["fails_in"])),
         analysis=Analysis.from_dict(json.loads(analysis)) if analysis else None,
         waiting=Waiting.from_dict(json.loads(record["waiting"])) if record["waiting"] else None,
+        stress=tuple(StressTest.from_dict(json.loads(row[2])) for row in parts["run_stress_tests"]),
         what_ifs=tuple(
             replace(read_what_if(row, chain), variant=record["variant"])
             for row in parts["run_what_ifs"]

@@ -56,6 +56,7 @@ SCHEMA: dict[str, Columns] = {
     },
     "run_expansions": {"run": int, "scenario": str, **get_type_hints(Expansion)},
     "run_closings": {"run": int, "scenario": str, **get_type_hints(Closing)},
+    "run_stress_tests": {"run": int, "period": str, "share": float, "details": str},  # JSON
     "run_what_ifs": {
         "run": int,
         **dict.fromkeys(("what", "item", "place"), str),

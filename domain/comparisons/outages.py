@@ -1,0 +1,73 @@
+"""What two stress tests say together: of a design and today's network, or of its protection."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from domain.comparisons.study import Study
+from domain.results.run import Run
+from domain.results.stress import Protection, SiteLoss, StressTest, find_test
+
+_MORE_UNSERVED = 0.001  # of the demand; a smaller rise is not worth a warning
+_MORE_LOSS = 0.05  # of the worst loss, likewise
+
+
+class Stressed(NamedTuple):
+    """A run's stress test, with that of today's network for the same outages."""
+
+    run: Run
+    test: StressTest
+    today: StressTest | None = None
+
+
+def stressed(run: Run, today: Run | None, test: StressTest | None = None) -> Stressed | None:
+    """Without `test`, it is the one that was asked for last."""
+    if (test := test or next(reversed(run.stress), None)) is None:
+        return None
+    other = find_test(today.stress, test.period, test.share) if today else None
+    return Stressed(run, test, other if other and other.sites else None)
+
+
+def stressed_in(study: Study) -> Stressed | None:
+    return stressed(study.run, study.today)
+
+
+def worst_of(sites: Sequence[SiteLoss]) -> SiteLoss:
+    """The highest figures of any outage, which need not be those of one site."""
+    names = "loss", "unserved", "unserved_later", "unmet"
+    return SiteLoss("", "", 1.0, **{n: max([0.0, *(getattr(s, n) for s in sites)]) for n in names})
+
+
+def serves_less(new: SiteLoss, old: SiteLoss) -> bool:
+    return new.unserved_in_all > old.unserved_in_all + _MORE_UNSERVED
+
+
+def got_worse(before: Sequence[SiteLoss], after: Sequence[SiteLoss]) -> list[SiteLoss]:
+    """Those of `after` that do more harm than they did. A new site did none."""
+    old, noise = {each.site: each for each in before}, _MORE_LOSS * worst_of(before).loss
+
+    def is_worse(new: SiteLoss, was: SiteLoss) -> bool:
+        # Serving more of what must be met costs money, and is no harm.
+        costs_more = (
+            new.loss > max(was.loss, 0.0) + noise and new.unmet >= was.unmet - _MORE_UNSERVED
+        )
+        return serves_less(new, was) or costs_more
+
+    return [each for each in after if is_worse(each, old.get(each.site, SiteLoss("", "")))]
+
+
+class Avoided(NamedTuple):
+    """One chosen outage, without the protection and with it."""
+
+    before: SiteLoss
+    after: SiteLoss  # it does no harm if the protected design has no such site
+
+
+def avoided(test: StressTest, protection: Protection) -> list[Avoided]:
+    after = {each.site: each for each in protection.outages}
+    chosen = (each for each in test.sites if each.site in protection.sites)
+    return [Avoided(each, after.get(each.site, SiteLoss(each.site, each.kind))) for each in chosen]
+
+
+def expected_saving(test: StressTest, protection: Protection) -> float:
+    """The loss that is avoided in each chosen outage, times its chance."""
+    return protection.chance * sum(old.loss - new.loss for old, new in avoided(test, protection))
