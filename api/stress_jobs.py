@@ -107,7 +107,7 @@ class Protecting:
             design=solved.design if solved.scenarios else None,
         )
         calm = (each for each in solved.scenarios if fold(each.scenario) in self._calm)
-        schedules = tuple(each._replace(scenario=self._calm[fold(each.scenario)]) for each in calm)
+        schedules = tuple(replace(each, scenario=self._calm[fold(each.scenario)]) for each in calm)
         asked = self._asked._replace(draft=draft, schedules=schedules)
         job = job_about(TEST, self.run, settings)
         return replace(job, stress=asked, in_background=True)

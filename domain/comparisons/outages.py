@@ -33,12 +33,28 @@ def stressed_in(study: Study) -> Stressed | None:
 
 def worst_of(sites: Sequence[SiteLoss]) -> SiteLoss:
     """The highest figures of any outage, which need not be those of one site."""
-    names = "loss", "unserved", "unserved_later", "unmet"
-    return SiteLoss("", "", 1.0, **{n: max([0.0, *(getattr(s, n) for s in sites)]) for n in names})
+    figures = [(0.0, 0.0, 0.0), *((s.loss, s.unserved_in_all, s.unmet) for s in sites)]
+    loss, unserved, unmet = map(max, zip(*figures, strict=True))
+    return SiteLoss("", "", 1.0, loss, unserved=unserved, unmet=unmet)
 
 
 def serves_less(new: SiteLoss, old: SiteLoss) -> bool:
     return new.unserved_in_all > old.unserved_in_all + _MORE_UNSERVED
+
+
+def weaker_kinds(
+    own: Sequence[SiteLoss], other: Sequence[SiteLoss]
+) -> list[tuple[str, float, float]]:
+    """Each kind of site whose worst outage leaves more demand unserved, with both shares.
+
+    A sole plant is the worst in both networks, and would hide what changed among the depots.
+    """
+    found = []
+    for kind in dict.fromkeys(each.kind for each in own):
+        new, old = (worst_of([s for s in sites if s.kind == kind]) for sites in (own, other))
+        if serves_less(new, old):
+            found.append((kind, new.unserved, old.unserved))
+    return found
 
 
 def got_worse(before: Sequence[SiteLoss], after: Sequence[SiteLoss]) -> list[SiteLoss]:

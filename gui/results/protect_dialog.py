@@ -25,6 +25,7 @@ class ProtectDialog(QDialog):
         self._test, self._protect, earlier = found.test, protect, found.test.protection
         self._sites = [each for each in found.test.sites if each.stands]
         self.list = named(QListWidget(), "Outages")
+        self.list.setSpacing(3)
         ticked = earlier.sites if earlier else [self._sites[0].site]
         for site in self._sites:
             item = QListWidgetItem(f"{site.site}: {harm_text(site, found.run.chain.currency)}")

@@ -138,7 +138,8 @@ def _paint(figure: "Figure", scene: "Scene", height: float) -> list[Any]:
 
     axes = figure.add_axes((0, 0, 1, 1), xlim=(0, scene.width), ylim=(height, 0))
     axes.set_axis_off()
-    figure.add_gridspec(1, 1)  # the layout engine warns if it finds no grid
+    if figure.figure is figure:
+        figure.set_layout_engine("none")
     for x, y, text, size, colour, _, align in scene.labels:
         axes.text(x, y, text, size=size, color=colour, ha=align, va="center", clip_on=True)
     return [

@@ -9,6 +9,7 @@ from domain.comparisons.outages import (
     expected_saving,
     got_worse,
     serves_less,
+    weaker_kinds,
     worst_of,
 )
 from domain.comparisons.ranges import Estimate, amount_text, more_or_less
@@ -87,18 +88,26 @@ def _unserved_sentence(down: Sequence[SiteLoss], is_complete: bool) -> str:
         return ""
     names = listing((f"{each.site} ({percent(each.unserved_in_all)})" for each in short), 4)
     verb = "leaves" if len(short) == 1 else "leave"
-    return f"{len(short)} of the {len(down)} sites {verb} demand unserved: {names}."
+    some = "All" if len(short) == len(down) else f"{len(short)} of the"
+    return (
+        f"{some} {len(down)} sites{'' if is_complete else ' tested'} {verb} demand unserved: "
+        f"{names}."
+    )
 
 
 def _against(
     name: str, own: Sequence[SiteLoss], other_name: str, other: Sequence[SiteLoss], currency: str
 ) -> str:
     new, old = worst_of(own), worst_of(other)
-    shares = [percent(max([0.0, *(each.unserved_in_all for each in s)])) for s in (own, other)]
-    unserved = f"leaves {shares[0]} of demand unserved, against {shares[1]}"
+    unserved = f"leaves {percent(new.unserved)} of demand unserved, against {percent(old.unserved)}"
     money = f"costs {rounded(new.loss, currency)}, against {rounded(old.loss, currency)}"
     if serves_less(new, old):
         return f"{name} is more brittle than {other_name}: at worst, an outage {unserved}."
+    for kind, more, less in weaker_kinds(own, other)[:1]:
+        return (
+            f"{name} is more brittle than {other_name} in its {kind}s: at worst, losing one leaves "
+            f"{percent(more)} of demand unserved, against {percent(less)}."
+        )
     if serves_less(old, new):
         return f"{name} keeps more demand served than {other_name}: at worst, an outage {unserved}."
     if got_worse([old], [new]):
@@ -219,7 +228,7 @@ def _changes(found: Stressed, protection: Protection) -> str:
 def _savings(found: Stressed, protection: Protection, cost: Estimate) -> Iterator[str]:
     currency, chosen = found.run.chain.currency, avoided(found.test, protection)
     for old, new in chosen[:3]:
-        harm = harm_text(new, currency) if new.stands else "does no harm, since it is not used then"
+        harm = harm_text(new, currency) if new.stands else "does no harm, since it is not used"
         yield f"Losing {old.site} then {harm}. Unprotected, it {harm_text(old, currency)}."
     if any(abs(old.unmet - new.unmet) > 1e-6 for old, new in chosen):
         yield (
@@ -230,7 +239,7 @@ def _savings(found: Stressed, protection: Protection, cost: Estimate) -> Iterato
     saving = expected_saving(found.test, protection)
     net = Estimate.exactly(saving) - cost
     said = (
-        f"Weighted by their chances, the outages cost {rounded(abs(saving), currency)} "
+        f"Weighted by their chances, the chosen outages cost {rounded(abs(saving), currency)} "
         f"{'less' if saving >= 0 else 'more'}"
     )
     if not net.has_sign:

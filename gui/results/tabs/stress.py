@@ -112,10 +112,10 @@ class StressTab(RunTab):
         self.verdict.setText(" ".join(words.findings(found)))
         self.notes.setText(" ".join([words.LASTS, *words.notes(found)]))
         self.chart.plot(charts.outages, found)
-        self.table.show_table(stress_table(found))
+        self.table.show_table(stress_table(found).without("Kind" if found.today else ""))
         said, table = words.protection_findings(found), protection_table(found)
         self.protection.setVisible(bool(said))
-        self.protection_words.setText(" ".join(said))
+        self.protection_words.setText("\n".join(said))
         self.protection_notes.setText(" ".join(words.protection_notes(found.test)))
         self.protection_table.setVisible(bool(table.rows))
         self.protection_table.show_table(table)
@@ -132,7 +132,7 @@ class StressTab(RunTab):
         return dialog
 
     def protect(self, asked: StressQuestion) -> None:
-        """Raises InputError. A variant with this data is used again, and so is its stored design."""
+        """Raises InputError. A variant with this data is used again, with its stored design."""
         assert self.found
         document, run, settings = self.document, self.found.run, self.runner.settings
         if document.is_stale(run):
