@@ -81,11 +81,11 @@ class Stress:
 
     def chart(self, *, dark: bool = False) -> pictures.Picture:
         """The sites on a map, or as bars if few have coordinates."""
-        from reporting import charts
+        from reporting.diagrams.outages import outage_chart
 
         if self._found is None:
             raise InputError(_NO_PLAN)
-        return pictures.chart(self.run.chain, dark, charts.outages, self._found)
+        return pictures.chart(self.run.chain, dark, outage_chart, self._found)
 
     def __repr__(self) -> str:
         return "\n".join(self.sentences)

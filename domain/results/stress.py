@@ -96,7 +96,11 @@ class StressTest:
     def from_dict(cls, document: dict[str, Any]) -> "StressTest":
         protection = document["protection"] and Protection.from_dict(document["protection"])
         sites = tuple(SiteLoss(**each) for each in document["sites"])
-        parts = {"sites": sites, "untested": tuple(document["untested"]), "protection": protection}
+        parts: dict[str, Any] = {
+            "sites": sites,
+            "untested": tuple(document["untested"]),
+            "protection": protection,
+        }
         return cls(**document | parts)
 
 

@@ -34,6 +34,7 @@ _FIRST_PAGES = (
     "baseline",
     "results",
     "what-if",
+    "stress",
     "money",
     "reports",
     "analysis",

@@ -3,7 +3,6 @@
 from reporting.charts.actuals import baseline
 from reporting.charts.curves import sweep
 from reporting.charts.finance import cash, distances, margins, saving, saving_split
-from reporting.charts.outages import outages
 from reporting.charts.plan import capacity_use, convergence, demand_served
 from reporting.charts.profit import accounts, bridge, profit_by_scenario, profits_compared
 from reporting.charts.reversals import close_calls

@@ -87,8 +87,8 @@ def _unserved_sentence(down: Sequence[SiteLoss], is_complete: bool) -> str:
     if len(down) == 1:
         return ""
     names = listing((f"{each.site} ({percent(each.unserved_in_all)})" for each in short), 4)
-    verb = "leaves" if len(short) == 1 else "leave"
-    some = "All" if len(short) == len(down) else f"{len(short)} of the"
+    verb = "leaves" if len(short) in (1, len(down)) else "leave"
+    some = "Each of the" if len(short) == len(down) else f"{len(short)} of the"
     return (
         f"{some} {len(down)} sites{'' if is_complete else ' tested'} {verb} demand unserved: "
         f"{names}."

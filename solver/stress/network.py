@@ -20,7 +20,7 @@ class Network:
 
     def __init__(self, data: ResolvedChain, design: Design, plan: Plan) -> None:
         self._plan = plan
-        self.sites = [each.name for each in (*data.plants, *data.vendors)]
+        self.sites = [each.name for each in data.plants] + [each.name for each in data.vendors]
         self._items = [item.name for item in data.items]
         self._sources = [(each.item, self.sites.index(each.site)) for each in data.sources]
         self.item_of, self.site_of = columns(self._sources)

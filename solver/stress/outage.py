@@ -16,6 +16,7 @@ _ENGINE = "highs"  # it changes many bounds in one call
 _NOISE = 1e-6  # of the demand: a stored plan may miss by that much
 _SLACKS = 1e-10, 1e-8, 1e-6  # on what has to give way, tried in turn until the engine accepts one
 _TIE = 1e-5  # of a usual cost. Among equally cheap plans, it picks the one that serves the most
+_GUIDE = 1e-2  # the largest of the faint costs
 _NEARLY_ALL = 0.999  # of a period
 _MOST_STEPS = 50
 
@@ -68,8 +69,7 @@ class Outages:
         if lp is None:
             least = []
             for stage, soft in enumerate(outages.soft):
-                aim = replace(case, profit=_minus(soft, len(case.profit)))
-                least.append(max(-self._surely_within(stage, aim, least).value, 0.0))
+                least.append(max(-self._lowest(stage, case, soft, least).value, 0.0))
             lp, self._gave_way = self._surely_within("money", best, least), any(least)
         return self._outcome(scenario, site, share, whole.profit, lp.values() * self._unit)
 
@@ -89,10 +89,9 @@ class Outages:
         whole.row_lower[rows[rows >= 0]] = whole.row_upper[rows[rows >= 0]] = planned
         lacking = outages.columns.of("unsold", "short")
         whole.upper[lacking] = inf
-        whole = replace(whole, profit=_minus(lacking, len(whole.profit)))
         share = most
         for _ in range(_MOST_STEPS):
-            lp = self._surely_within("survival", self._for_share(whole, share), [])
+            lp = self._lowest("survival", self._for_share(whole, share), lacking, [])
             if -lp.value <= _NOISE * planned.sum():
                 return share
             if share == 1:  # an unlimited site does in a moment what it cannot do in no time
@@ -150,7 +149,7 @@ class Outages:
     def _slope(self, lp: Lp, whole: LinearProgram) -> float:
         """What the LP's value gains as the outage gets longer."""
         growth, duals = self._lengths(1.0, -1.0, 0.0), lp.duals()
-        gains = (whole.profit - whole.matrix.transposed_times(duals)).clip(min=0)
+        gains = (lp.profit - whole.matrix.transposed_times(duals)).clip(min=0)
         sides = np.where(duals > 0, whole.row_upper, whole.row_lower)
         return sum(
             float((prices * np.where(np.isinf(bounds), 0.0, bounds) * growth[parts]).sum())
@@ -174,6 +173,17 @@ class Outages:
         lp.set_bounds(case.lower, case.upper)
         lp.set_sides(case.row_lower, sides)
         return lp if lp.solve(check=self._check) is Verdict.OPTIMAL else None
+
+    def _lowest(self, aim: object, case: LinearProgram, columns: Indices, least: list[float]) -> Lp:
+        """Keep the total of these columns low.
+
+        Among flows that all cost nothing the engine wanders, so faint real costs lead it first.
+        """
+        profit, guide = np.zeros(len(case.profit)), case.profit.copy()
+        profit[columns], guide[self._outages.columns.of("unsold", "short")] = -1.0, 0.0
+        guide *= _GUIDE / (np.abs(guide).max(initial=0.0) or 1.0)
+        self._within(aim, replace(case, profit=profit + guide), least, _SLACKS[0])
+        return self._surely_within(aim, replace(case, profit=profit), least)
 
     def _surely_within(self, aim: object, case: LinearProgram, least: list[float]) -> Lp:
         for slack in _SLACKS:
@@ -201,13 +211,6 @@ class Outages:
 
 def _of(numbers: Floats, scenario: int) -> Floats:
     return np.asarray(numbers[scenario if len(numbers) > 1 else 0])
-
-
-def _minus(columns: Indices, count: int) -> Floats:
-    """The objective that keeps the total of these columns low."""
-    profit = np.zeros(count)
-    profit[columns] = -1.0
-    return profit
 
 
 def _usual(numbers: Floats) -> float:

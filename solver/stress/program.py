@@ -67,7 +67,7 @@ class OutageProgram:
 
     def _periods_of_parts(self, period: int) -> Indices:
         """Nothing changes after a period that can end with no stock."""
-        holds = self._most_stock.any(axis=(0, 1))
+        holds = np.asarray(self._most_stock.any(axis=(0, 1)))
         if not (holds[period] or self._opening.any()):
             return np.array([period])
         last = next((at for at in range(period, len(holds)) if not holds[at]), len(holds) - 1)
@@ -101,7 +101,7 @@ class OutageProgram:
 
     def _minimums(self, kind: str, least: Floats) -> Indices:
         """Add rows that may be missed, where there is no other way."""
-        wanted = least.any(axis=0)
+        wanted = np.asarray(least.any(axis=0))
         rows = self._rows(kind, wanted, lower=least)
         self._stage.entries.add(rows, self._columns("missed", wanted), 1)
         return rows
@@ -169,7 +169,7 @@ class OutageProgram:
         opening = self._opening[:, :, None] * is_first
         most = np.where(self._is_active, np.maximum(self._in_parts(self._most_stock), opening), 0.0)
         holding = self._in_parts(data.holding_cost.of(ALL)) * ~is_first
-        stock = self._columns("stock", most.any(axis=0), -holding, most)
+        stock = self._columns("stock", np.asarray(most.any(axis=0)), -holding, most)
         least = self._in_parts(data.min_stock.of(ALL)) * self._is_active * ~is_first
         add(self._minimums("min_stock", least), stock, 1)
         # A site that closes writes off its stock.

@@ -134,7 +134,7 @@ def test_a_new_kind_gets_a_command_sheets_pages_and_a_function(
 ):
     project.solve(workers=1)
     report = project.report(project.path.with_suffix(".pptx"), sections=["risk"])
-    assert report.omissions[-1].endswith("the risk frontier and the slump.")
+    assert report.omissions[-1].endswith("the risk frontier, the stress test and the slump.")
     assert main(["slump", str(project.path), "--workers", "1"]) == 0
     assert "In a slump\nDemand  Best result\nHalf          1,250" in capsys.readouterr().out
     assert project.tables()["In a slump"] == [

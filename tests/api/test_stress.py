@@ -99,7 +99,7 @@ def test_todays_network_stands_beside_the_design():
     result = stress(MILLS, workers=1)
     today = {each.site: each.unserved for each in result.today}
     assert today == pytest.approx({"Farm": 1.0, "Old": 0.4, "Older": 0.4})
-    assert "as brittle as today's network" in " ".join(result.sentences)
+    assert "losing one leaves 100% of demand unserved, against 40%" in " ".join(result.sentences)
     assert any("leave out Peak" in each for each in stress(PEAK, today=True).sentences)
 
 

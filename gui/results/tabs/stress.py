@@ -17,7 +17,7 @@ from gui.widgets import Card, ChoiceBox, EmptyState, button, label, select, set_
 from gui.widgets.canvas import Chart
 from gui.widgets.layouts import STRETCH, Grow, column, container, row, split_row
 from gui.widgets.table import ResultView
-from reporting import charts
+from reporting.diagrams.outages import outage_chart
 from reporting.tables.stress import protection_table, stress_table
 from reporting.text import stress as words
 
@@ -111,7 +111,7 @@ class StressTab(RunTab):
     def _show_findings(self, found: Stressed) -> None:
         self.verdict.setText(" ".join(words.findings(found)))
         self.notes.setText(" ".join([words.LASTS, *words.notes(found)]))
-        self.chart.plot(charts.outages, found)
+        self.chart.plot(outage_chart, found)
         self.table.show_table(stress_table(found).without("Kind" if found.today else ""))
         said, table = words.protection_findings(found), protection_table(found)
         self.protection.setVisible(bool(said))

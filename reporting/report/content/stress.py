@@ -5,7 +5,7 @@ from functools import partial
 
 from domain.comparisons.outages import stressed_in
 from domain.comparisons.study import Study
-from reporting import charts
+from reporting.diagrams.outages import outage_chart
 from reporting.report.blocks import Block, ChartBlock, Spread, TableBlock, Text
 from reporting.tables.stress import PROTECTION, STRESS, protection_table, stress_table
 from reporting.text import stress as words
@@ -19,7 +19,7 @@ def stress_pages(study: Study) -> Iterator[Spread]:
     points = [f"Down for{rest}"] if rest else []
     left: list[Block] = [Text(each, "point") for each in (*points, *others)]
     left += (Text(each, "note") for each in words.notes(found))
-    chart = ChartBlock("", partial(charts.outages, found=found), 220)
+    chart = ChartBlock("", partial(outage_chart, found=found), 220)
     yield Spread(title.removesuffix("."), left=left, right=[chart], split=0.4, topic=STRESS)
     heading = f"Each site down for {words.outage_text(found.test)}"
     yield Spread(heading, [Text(words.LASTS, "note"), TableBlock("", table)], topic=STRESS)

@@ -17,7 +17,7 @@ def test_sites_are_lost_beside_todays_and_then_protected_against(qtbot, tmp_path
     chain = two_depots()
     for row in (0, 1):
         chain = chain.with_cell("plants", row, "current_level", 1)
-    document, page = opened(qtbot, ResultsPage, solve(chain, EXACT))
+    document, page = opened(qtbot, ResultsPage, solve(chain, EXACT), chain=chain)
     runner_for(document).settings = EXACT
     best, view = document.run, tab(page, "Stress test")
     view.start.click()

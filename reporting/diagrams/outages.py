@@ -31,7 +31,7 @@ _LINE = 13.0
 _MOST_MARKETS = 3000
 
 
-def outages(figure: "Figure", found: Stressed) -> list[Tip]:
+def outage_chart(figure: "Figure", found: Stressed) -> list[Tip]:
     sites = [each for each in found.test.sites if each.stands]
     if not sites:
         return nothing_to_show(figure, "No site was lost")
