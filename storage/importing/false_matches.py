@@ -71,7 +71,8 @@ def check_folded_table(
         return None
     headers = set(map(raw_text, layout.header)) - {""}
     has_our_headers = headers <= set(table.column_names)
-    if unlike := _foreign_records(layout, context, has_our_headers):
+    is_as_we_write = not is_guess and headers == set(table.column_names)
+    if not is_as_we_write and (unlike := _foreign_records(layout, context, has_our_headers)):
         return _ignored_warning(layout, unlike)
     if not is_guess and has_our_headers and table.values:
         return None

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
-from domain.data.chain import Chain
+from domain.data.chain import Chain, fold
 from domain.data.tables import TABLES, Kind
 from domain.examples import build
 from domain.project import Project
@@ -113,6 +113,8 @@ def rows(table):
 def test_any_cells_survive_every_format(tables):
     if tables["groups"]:  # with no member that is known, the sheet is taken for the user's own
         tables["groups"].append(("Outer", tables["groups"][0][0]))
+    markets = {fold(row[0]) for row in tables["markets"]}  # a lane to one is read as a delivery
+    tables["lanes"] = [row for row in tables["lanes"] if fold(row[2]) not in markets]
     with tempfile.TemporaryDirectory() as folder:
         for form in FORMS:
             back = trip(Chain(tables), Path(folder), form)

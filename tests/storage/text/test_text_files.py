@@ -9,7 +9,7 @@ from storage.cells.numbers import NumberFormat
 from tests.storage.helpers import chain_in, folder, notes_on, refusal
 
 CLEAN = "period,budget\nÉté,1.5\nZürich,20\n"
-ROWS = (("Été", 1.5, None), ("Zürich", 20.0, None))
+ROWS = (("Été", 1.5, None, None), ("Zürich", 20.0, None, None))
 SAVED = {
     **{
         encoding: CLEAN.encode(encoding)

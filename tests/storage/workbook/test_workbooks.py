@@ -26,7 +26,7 @@ def with_formula(tmp_path, value, column=1):
 
 
 def test_a_formula_counts_by_its_saved_value(tmp_path):
-    assert chain_in(with_formula(tmp_path, 42)).rows("periods") == (("A", 42, None),)
+    assert chain_in(with_formula(tmp_path, 42)).rows("periods") == (("A", 42, None, None),)
 
 
 @pytest.mark.parametrize("error", ["#N/A", "#DIV/0!"])
@@ -36,7 +36,9 @@ def test_an_error_is_not_a_blank(tmp_path, error):
 
 
 def test_an_error_in_a_column_that_is_not_read_does_no_harm(tmp_path):
-    assert chain_in(with_formula(tmp_path, "#N/A", column=2)).rows("periods") == (("A", 1, None),)
+    assert chain_in(with_formula(tmp_path, "#N/A", column=2)).rows("periods") == (
+        ("A", 1, None, None),
+    )
 
 
 def test_a_formula_that_was_never_worked_out_is_neither_blank_nor_zero(tmp_path):
