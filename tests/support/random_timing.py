@@ -186,8 +186,9 @@ class _TimingDraw(ScaledDraw):
         """A site that closes then has stock to write off, or would like to sell it."""
         self.set("carry_stock", "yes")
         share = self.volume / len(self.built) / len(self.sold)
+        least = max((row["min_stock"] or 0 for row in self.tables["source_costs"]), default=0)
         for row in self.timed_sources():
-            row["max_stock"] = row["max_stock"] or self.some(1, 0.5, 1.5, share)
+            row["max_stock"] = row["max_stock"] or max(self.some(1, 0.5, 1.5, share), least)
             row["min_stock"] = self.some(0.5, 0.05, 0.3, min(share, row["max_stock"]))
             if row["site"] not in self.opening:
                 row["initial_stock"] = self.some(0.5, 0.1, 0.6, row["max_stock"])
