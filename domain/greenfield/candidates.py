@@ -181,7 +181,7 @@ class _Copier:
         chain, like = self._chain, self._like
         if not like:
             yield (
-                "The study has no site that delivers, so the new depots have no costs yet. Give "
+                "The study has no site to copy, so the new depots have no costs yet. Give "
                 "them a running_cost in capacity_levels, and add lanes and deliveries."
             )
             return

@@ -50,15 +50,14 @@ class SiteRows:
 
     def to_other_markets(self, like: str, own: list[Row], peers: list[str]) -> dict[str, list[Row]]:
         """For each market that `like` has no row for, those of the first peer that has."""
-        market, scope = (
-            TABLES[self.table].position("market"),
-            self._groups.scope(self.table, "market"),
-        )
+        market = TABLES[self.table].position("market")
+        scope = self._groups.scope(self.table, "market")
         general = (row for cell in ("", *self._holders.get(like, [])) for row in self.naming(cell))
         served = {fold(row[market]) for row in (*own, *general)}
         found: dict[str, list[Row]] = {}
         for peer in () if "" in served else peers:
-            covered = scope.covered_by_any(served)
+            if len(covered := scope.covered_by_any(served)) == len(scope.names):
+                break
             rows = (row for row in self.naming(peer) if fold(row[market]))
             found[peer] = [row for row in rows if not scope.covered(row[market]) <= covered]
             served |= {fold(row[market]) for row in found[peer]}

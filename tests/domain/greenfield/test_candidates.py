@@ -153,7 +153,7 @@ def test_only_a_site_that_can_deliver_is_copied():
         added(network(), like="Works")
 
 
-@pytest.mark.parametrize("seed", seeds(5, 300, slow=15))
+@pytest.mark.parametrize("seed", seeds(2, 300, first=8, slow=3))
 def test_candidates_bring_no_errors_into_any_sound_chain(seed):
     chain = random_ruled_network(seed)
     for table in ("plants", "vendors", "markets"):

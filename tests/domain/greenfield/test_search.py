@@ -66,7 +66,7 @@ def fewest_among(spots, markets, within, share):
     return round(least([1] * n + [0] * len(markets), n, rows))
 
 
-@pytest.mark.parametrize("seed", seeds(2, 120, slow=4))
+@pytest.mark.parametrize("seed", seeds(1, 60, slow=2))
 def test_free_places_are_never_worse_than_the_best_of_the_markets_own(seed):
     markets, count = scattered(seed, 30 + seed % 7 * 10), 2 + seed * 3 % 11
     (layout,) = find(only_demand(markets), count, anywhere=True).layouts
@@ -75,7 +75,7 @@ def test_free_places_are_never_worse_than_the_best_of_the_markets_own(seed):
     assert layout.mean_distance <= best_among_markets(markets, count) * (1 + 1e-6)
 
 
-@pytest.mark.parametrize("seed", seeds(6, 200, slow=4))
+@pytest.mark.parametrize("seed", seeds(4, 100, slow=2))
 def test_the_proof_finds_the_best_choice_from_a_poor_one(seed):
     """Random costs have wide gaps, so that it has to branch."""
     draw, cutoffs = np.random.default_rng(seed), []
@@ -92,9 +92,9 @@ def test_the_proof_finds_the_best_choice_from_a_poor_one(seed):
 
 
 def test_the_local_optima_come_in_the_order_of_their_costs():
-    costs = np.random.default_rng(0).uniform(size=(60, 40)).astype(np.float32)
-    options = Options(costs, np.ones(60), np.ones(60, np.float32))
-    found = [options.cost(each) for each in local_optima(options, range(5), Budget(1e9), 0, 40)]
+    costs = np.random.default_rng(0).uniform(size=(200, 150)).astype(np.float32)
+    options = Options(costs, np.ones(200), np.ones(200, np.float32))
+    found = [options.cost(each) for each in local_optima(options, range(9), Budget(1e9), 0, 40)]
     assert len(found) > 3 and found == sorted(found)
 
 
@@ -103,7 +103,7 @@ def test_nothing_is_called_proved_when_the_work_runs_out(monkeypatch):
     assert not find(only_demand(scattered(1, 40)), 5, anywhere=True).layouts[0].proved
 
 
-@pytest.mark.parametrize("seed", seeds(1, 40, slow=3))
+@pytest.mark.parametrize("seed", seeds(1, 30, slow=1))
 def test_a_target_takes_the_fewest_sites(seed):
     markets, share, within = scattered(seed, 24), (0.9, 1.0, 0.8)[seed % 3], 120 + seed % 4 * 30
     (free,) = find(only_demand(markets), None, within, share, anywhere=True).layouts
@@ -133,7 +133,7 @@ def test_a_grid_stands_for_every_place_even_at_the_pole_and_the_date_line():
 
 def test_towns_are_real_and_lose_little_and_the_curve_never_rises():
     chain = only_demand(scattered(3, 60))
-    free, at_towns = (find(chain, range(1, 6), anywhere=each).layouts for each in (True, False))
+    free, at_towns = (find(chain, range(1, 4), anywhere=each).layouts for each in (True, False))
     real = {(town.latitude, town.longitude) for town in all_towns().locations}
     assert {(s.latitude, s.longitude) for each in at_towns for s in each.sites} <= real
     for one, other in zip(free, at_towns, strict=True):

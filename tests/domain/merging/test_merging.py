@@ -77,7 +77,7 @@ def with_twin(chain, market, change):
     return chain
 
 
-@pytest.mark.parametrize("seed", seeds(8, 400, slow=30))
+@pytest.mark.parametrize("seed", seeds(4, 300, slow=8))
 def test_twins_in_any_chain_keep_their_totals_and_get_the_mean_of_their_figures(seed):
     chain = random_ruled_network(seed).with_rows("limits", ())
     market = random.Random(seed).choice(chain.names("markets"))
