@@ -7,7 +7,15 @@ from typing import Literal
 import numpy as np
 
 from domain.resolving.resolved import ResolvedChain
-from solver.formulation import branches, limits, operation, schedule, strategy, surcharges
+from solver.formulation import (
+    branches,
+    limits,
+    operation,
+    sales_bounds,
+    schedule,
+    strategy,
+    surcharges,
+)
 from solver.formulation.builder import Labels, Stage
 from solver.formulation.catchments import tie_surcharges_to_sales
 from solver.formulation.changes import late_sites
@@ -88,9 +96,9 @@ def formulate(
     if strength == "tight":
         strategy.require_assignments(first, data, x)
         strategy.require_items(first, data, x)
-        operation.tie_sales_to_sources(op)
-        operation.tie_sales_to_sites(op)
-        operation.tie_sales_to_capacity(op)
+        sales_bounds.tie_sales_to_sources(op)
+        sales_bounds.tie_sales_to_sites(op)
+        sales_bounds.tie_sales_to_capacity(op)
         choose_among_modes(op)
 
     program = TwoStageProgram(

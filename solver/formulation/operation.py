@@ -18,7 +18,6 @@ from solver.formulation.strategy import (
     costs_from_then_on,
     deliverers,
     field,
-    first_modes,
     level_costs,
     option_costs,
     start_costs,
@@ -246,13 +245,13 @@ def limit_volume(op: Operation) -> None:
 def limit_idle_sites(op: Operation) -> None:
     """X ≤ M · γₜ¹: a site that does not stand makes nothing, so it keeps and ships nothing."""
     plants = field(op.data.listed_sources, "plant", int)
-    sources, periods = np.nonzero(_may_not_stand(op)[plants])
+    sources, periods = np.nonzero(may_not_stand(op)[plants])
     rows = op.stage.add_rows("standing_volume", sources, periods, upper=0)
     op.stage.entries.add(rows, op.volume[sources, periods], 1)
     op.add_site(rows, plants[sources], periods, -op.maxima.volume[:, sources, periods])
 
 
-def _may_not_stand(op: Operation) -> Mask:
+def may_not_stand(op: Operation) -> Mask:
     """By [plant, period]: where a selected source's site may not stand. The last is the vendors."""
     found = np.tile(late_sites(op.data)[:, None], len(op.data.periods))
     for closing in op.data.closings:
@@ -392,46 +391,3 @@ def charge_separately(op: Operation, options: Indices) -> None:
     rows = op.stage.add_rows("built", options, periods, lower=0, upper=0)
     op.stage.entries.add(rows, built, -1)
     op.schedule.add_built(rows, levels, periods, 1)
-
-
-def tie_sales_to_sources(op: Operation) -> None:
-    """Y ≤ D · β: every integer solution satisfies this, but it tightens the LP."""
-    sources, outlets = (field(op.data.channels, name, int) for name in ("source", "outlet"))
-    op.at_most("max_sales", op.sales, sources, op.data.demand.values[:, outlets])
-
-
-def tie_sales_to_sites(op: Operation) -> None:
-    """Y ≤ D · γₜ¹, over all modes, at a site that may open or close later."""
-    data = op.data
-    if not timed_sites(data).any():
-        return
-    firsts, pair_of = first_modes(data.channels)
-    sources, outlets = (field(data.channels, name, int)[firsts] for name in ("source", "outlet"))
-    plants = field(data.sources, "plant", int)[sources]
-    pairs, periods = np.nonzero(_may_not_stand(op)[plants] & (sources < len(op.x.sources))[:, None])
-    row_of = np.full((len(firsts), len(data.periods)), -1)
-    rows = row_of[pairs, periods] = op.stage.add_rows("site_sales", firsts[pairs], periods, upper=0)
-    op.stage.entries.add(row_of[pair_of], op.sales, 1)
-    op.add_site(rows, plants[pairs], periods, -data.demand.values[:, outlets[pairs], periods])
-
-
-def tie_sales_to_capacity(op: Operation) -> None:
-    """Y ≤ D · γₜ for a site's lowest level with any capacity, where that is above level 1.
-
-    Until that level stands the site has made nothing, so it sells nothing.
-    """
-    data = op.data
-    first_real: dict[int | None, int] = {}
-    for index, level in enumerate(data.levels):
-        if level.capacity > 0:
-            first_real.setdefault(level.plant, index if level.level > 1 else -1)
-    needed = [
-        first_real.get(each.plant, -1) if each.capacity_usage and not each.initial_stock else -1
-        for each in data.sources
-    ]
-    sources, outlets = (field(data.channels, name, int) for name in ("source", "outlet"))
-    levels = np.array(needed, dtype=np.intp)[sources]
-    late = np.flatnonzero(levels >= 0)
-    rows = op.rows("late_sales", late, upper=0)
-    op.stage.entries.add(rows, op.sales[late], 1)
-    op.add_level(rows, *_grid(data, levels[late]), -data.demand.values[:, outlets[late]])
