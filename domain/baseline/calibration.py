@@ -66,7 +66,10 @@ def _require_figures(chain: Chain, fit: FreightFit) -> None:
         place, message = Place("actuals", None, "freight"), "No row says what freight was paid."
         remedy = "Fill it in for at least some rows, and calibrate again."
     elif not fit.total.actual:
-        place, message = Place("actuals"), "The model has none of the routes with freight paid."
+        place, message = (
+            Place("actuals"),
+            "The model has none of the routes on which freight was paid.",
+        )
         remedy = "Add them to lanes or deliveries, and calibrate again."
     elif not any(map(_ratio, fit.by_site.values())):
         place = Place("deliveries" if fit.deliveries.actual else "lanes")

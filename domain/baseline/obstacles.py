@@ -22,8 +22,8 @@ _MOST_OF_A_KIND = 5
 _ROUNDING = 1.001
 _NO_TODAY = Problem(
     Place("plants", None, "current_level"),
-    "No site has a current_level, so there is no network that the actuals could run in.",
-    "Give each site that stands today its current_level.",
+    "No site has a current_level, so the study does not say which sites are open today.",
+    "Give each site that is open today its current_level.",
 )
 
 
@@ -108,7 +108,7 @@ class _Findings:
                 yield self._overload(flows.sources == at, said, most, limit)
         for plant, row in rows.items():
             if used[plant] > _ROUNDING * has[plant]:
-                said = f"shipped goods that take {amount(used[plant])} of capacity"
+                said = f"shipped goods that need a capacity of {amount(used[plant])}"
                 limit = Place("capacity_levels", row, "capacity")
                 yield self._overload(flows.origins == plant, said, has[plant], limit)
 
@@ -116,7 +116,7 @@ class _Findings:
         largest = int(np.where(own, self._flows.quantities, -1).argmax())
         return Problem(
             self._cell(largest, "quantity"),
-            f"In all its rows, {self._origin(largest)} {said}, but the model allows it only "
+            f"Added up over its rows, {self._origin(largest)} {said}, but the model allows it only "
             f"{amount(most)} in that time.",
             f"Raise its {limit.column}, or correct the quantities.",
             related=(limit,),
@@ -153,7 +153,7 @@ class _Findings:
     def _not_standing(self, flow: int) -> Problem:
         return Problem(
             self._cell(flow, "origin"),
-            f"{self._origin(flow)} shipped {self._item(flow)}, but it does not stand today.",
+            f"{self._origin(flow)} shipped {self._item(flow)}, but it is not open today.",
             "Give it a current_level. If it has closed since, name the site that took over.",
             related=(self._level_cell(self._flows.origins[flow]),),
         )
@@ -189,8 +189,10 @@ class _Findings:
         item, plant = self._item(flow), self._end(flow)
         return Problem(
             self._cell(flow, "destination"),
-            f"{plant} can make {item} itself, but as it runs it takes all of it from other sites.",
-            f"Add a row from {plant} to {plant} with what it made for its own use, even if 0.",
+            f"{plant} can make {item} itself, but in the actuals it gets all of it from other "
+            "sites.",
+            f"Add a row from {plant} to {plant} with what it made for its own use, even if that is "
+            "0.",
         )
 
     def _not_needed(self, flow: int) -> Problem:
@@ -198,12 +200,14 @@ class _Findings:
         unused = "so the network as it runs does not use this row"
         if flows.is_delivery[flow]:
             message = f"{end} has no demand for {item}, {unused}."
-            return Problem(self._cell(flow, "market"), message, "Add it to demand, if it has.")
+            return Problem(
+                self._cell(flow, "market"), message, "If it does have demand, add a row to demand."
+            )
         place = self._cell(flow, "destination")
         if self._stands[flows.ends[flow]]:
             message = f"{end} neither handles {item} nor makes anything from it, {unused}."
             return Problem(place, message, "Add that to sources or bom, or correct the row.")
-        message, remedy = f"{end} does not stand today, {unused}.", "Give it a current_level."
+        message, remedy = f"{end} is not open today, {unused}.", "Give it a current_level."
         return Problem(place, message, remedy, related=(self._level_cell(flows.ends[flow]),))
 
     def _cell(self, flow: int, column: str) -> Place:

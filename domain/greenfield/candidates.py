@@ -91,7 +91,7 @@ def with_candidates(chain: Chain, sites: Iterable[Site], like: str | None = None
     chain, ties = without_ties(copier.with_sites(new), {fold(site.name) for site in new})
     notes += copier.notes()
     if tables := sorted({str(each.table) for each in ties}):
-        notes.append(f"Some rows in {listing(tables)} disagree. A check lists them.")
+        notes.append(f"Some rows in {listing(tables)} disagree. Check the study to see which.")
     return Added(chain, tuple(site.name for site in new), like, tuple(notes))
 
 
@@ -199,7 +199,7 @@ class _Copier:
         if moved := sorted({t for (t, _), prices in self._prices.items() if prices.were_moved}):
             yield (
                 f"The figures typed for single routes in {listing(moved)} were adjusted to the new "
-                "distances, by the trend of the typed figures. Check them."
+                "distances, in line with how those figures grow with distance. Check them."
             )
         elif not uses_distances(chain, "deliveries"):
             yield (

@@ -50,7 +50,7 @@ class _Study:
         require_located(demand)
         self._counted = demand.is_located & (demand.weights > 0)
         if not self._counted.any():
-            message, remedy = "No market with coordinates has demand.", "Type what they want."
+            message, remedy = "No market with coordinates has demand.", "Type their demand."
             raise InputError([Problem(Place("demand"), message, remedy)])
         self._scale, self._today = distance_scale(chain), todays_sites(chain)
         self._reach = (request.within or 0.0) / self._scale
@@ -95,8 +95,8 @@ class _Study:
         if (most := layouts[-1].count) < counts[-1] + len(self._kept):
             where = "" if self._request.anywhere else " at towns"
             self._notes.append(
-                f"More than {count(most, 'site')}{where} would be no nearer to any demand, so no "
-                "layout has more."
+                f"With more than {count(most, 'site')}{where}, no market would be nearer to a "
+                "site, so no layout has more."
             )
         return layouts
 
@@ -140,8 +140,8 @@ class _Study:
         if towns is not None and not covering.meets_target(covering.useful_towns):
             raise InputError(
                 f"Only {percent(covering.share(covering.useful_towns))} of the demand is {within} "
-                f"of a town of {LEAST_POPULATION:,} people or more. Lower the target, or let sites "
-                "stand anywhere (`anywhere=True`)."
+                f"of a town of {LEAST_POPULATION:,} people or more. Lower the target, or allow "
+                "sites outside towns (`anywhere=True`)."
             )
         cover = covering.fewest(MOST_SITES - kept)
         if not covering.meets_target(cover.sites):
@@ -208,7 +208,10 @@ class _Study:
         if idle := [demand.names[at] for at in np.flatnonzero(~has_demand)]:
             yield f"Left out: {count(len(idle), 'market')} with no demand ({listing(idle, 3)})."
         if len(delivery_circuities(self._chain)) > 1:
-            yield "The modes of delivery differ in circuity, so distances use that of the settings."
+            yield (
+                "The modes of delivery have different road factors (circuity), so distances use "
+                "the one in settings."
+            )
 
 
 def _stacked(sites: dict[str, Points]) -> Points:
@@ -217,7 +220,7 @@ def _stacked(sites: dict[str, Points]) -> Points:
 
 def _checked_for_keeping(chain: Chain, today: dict[str, Points]) -> dict[str, Points]:
     if not today:
-        message = "No site that delivers to markets stands today, so there is none to keep."
+        message = "No site that delivers to markets is open today, so there is none to keep."
         remedy = "Give today's sites a current_level of 1, or do not keep them."
         place = Place("plants", None, "current_level" if delivering_sites(chain) else None)
         raise InputError([Problem(place, message, remedy)])

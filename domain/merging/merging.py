@@ -100,7 +100,7 @@ def _merged_variant(name: str, chain: Chain, parts: Partition, base: Chain) -> V
     try:
         demand = _checked_demand(chain)
     except InputError as error:
-        lead = Problem(None, f"The variant {name} is merged too, so mend its errors first.")
+        lead = Problem(None, f"The variant {name} is merged too, so correct its errors first.")
         raise InputError([lead, *error.problems]) from None
     return Variant(name, difference(base, merged_chain(chain, parts.clusters, demand)))
 
@@ -113,11 +113,15 @@ def _notes(
         yield f"Not merged: {demand.unlocated_text(~is_merged)}."
     if (~demand.is_located & is_merged).any():
         these = demand.unlocated_text(is_merged)
-        yield f"Merged only with each other, with an error that is not known: {these}."
+        yield (
+            "These were merged only with each other, and the effect on distances is not known: "
+            f"{these}."
+        )
     if error.out_of_reach:
         yield (
-            f"No route reaches {listing(error.out_of_reach, 3)} for some product, though each "
-            "member had one. Ask for more markets, or raise max_distance in deliveries."
+            f"No route reaches {listing(error.out_of_reach, 3)} for some product, though each of "
+            "the markets in it could be reached before merging. Ask for more markets, or raise "
+            "max_distance in deliveries."
         )
     each_market = [
         str(limit["limit"])
@@ -128,8 +132,8 @@ def _notes(
     ]
     if each_market:
         yield (
-            f"The share in {listing(each_market, 3)} now holds for each merged market as a whole, "
-            "and not for each member."
+            f"The share in {listing(each_market, 3)} now applies to each merged market as a whole, "
+            "and not to each market in it."
         )
     merged = {fold(member): name for member, name in new_name.items()}
     is_paid: dict[tuple[str, str, str], set[bool]] = {}

@@ -15,7 +15,6 @@ from domain.resolving.resolved import Floats
 from domain.spatial import sphere
 from domain.spatial.clusters import clustered, members_of
 from domain.spatial.demand import FIND_COORDINATES, DemandMap
-from domain.wording import count
 
 _AREAS = "country", "region"
 
@@ -122,11 +121,15 @@ def _too_few(demand: DemandMap, least: int, ruled: int, largest: int) -> str:
     reasons, remedy = [], f"Ask for {least:,} or more."
     if ruled > 1:
         tables = "prices, deliveries, factors, duties or limits"
-        reasons.append(f"The rules in {tables} tell {ruled:,} sets of markets apart.")
+        reasons.append(
+            f"The rows in {tables} treat {ruled:,} sets of markets differently, and those sets "
+            "cannot be merged."
+        )
     if largest:
-        reasons.append(f"You asked to keep the largest {count(largest, 'market')} apart.")
+        these = "market" if largest == 1 else f"{largest:,} markets"
+        reasons.append(f"You asked to keep the largest {these} apart.")
     if not demand.is_located.all():
-        reasons.append("Markets with no coordinates cannot join those that have them.")
+        reasons.append("Markets with no coordinates cannot be merged with those that have them.")
         remedy += f" {FIND_COORDINATES}"
     return " ".join([f"There must be at least {least:,} markets.", *reasons, remedy])
 

@@ -96,11 +96,11 @@ def doubted_by_table(
         is_small = _is_below(found.candidates[0], LARGE_TOWN)
         is_by_name = found.basis in ("name alone", "name in area")
         if have_towns and (found.basis == "area alone" or (is_by_name and is_small)):
-            return "This has no town, though nearly all others have one."
+            return "This row has no town, though nearly all others have one."
         if found.basis == "code alone" and (
             has_other_codes or are_mostly_others or not name.isupper()
         ):
-            return "This code may not stand for a place."
+            return "This code may not mean a place."
         if found.basis == "name alone" and is_small and _is_short_code(name, 4):
             return "This may be a code, and no country is given."
         return (

@@ -101,14 +101,14 @@ def _beside_typed(found: Found, chain: Chain, site: Unplaced) -> Found:
     place = found.candidates[0]
     for cell, degrees in zip(typed, (place.latitude, place.longitude), strict=True):
         if cell is not None and not (_is_number(cell) and abs(cell - degrees) < 0.5):
-            return found.doubted("The one coordinate that is typed does not fit this place.")
+            return found.doubted("Only one coordinate is typed, and it does not fit this place.")
     return found
 
 
 def notes_on(answers: Iterable[tuple[Unplaced, Found]]) -> tuple[str, ...]:
     sentences = {
-        "area alone": "{} only a region or a country, and so the middle of that is taken: {}.",
-        "against postcode": "{} a postcode that does not fit the town, and the town is taken: {}.",
+        "area alone": "{} only a region or a country, so the middle of that area is used: {}.",
+        "against postcode": "{} a postcode that does not fit the town, so the town is used: {}.",
     }
     sure = [(site.name, found.basis) for site, found in answers if found.is_sure]
     return tuple(

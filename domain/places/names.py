@@ -72,9 +72,9 @@ def suggestions(text: Text, limits: Limits, is_a_town: bool) -> Found:
                 word for word in (*text.words[:start], *text.words[end:]) if not is_filler(word)
             ]
             entries, rest = _agreeing(entries, rest)
-            doubt = f"“{' '.join(rest)}” is left over, and may mean another place."
+            doubt = f"“{' '.join(rest)}” was not understood, and may mean another place."
             return chosen(entries, True, is_a_town).doubted(
-                doubt if rest else "The name is not understood."
+                doubt if rest else "The name is not understood. Type the town and the country."
             )
     return Found((), NOT_FOUND)
 
@@ -85,7 +85,7 @@ def misspelt(text: Text, limits: Limits) -> Found:
         if not is_a_word or is_general(subject):
             continue
         if towns := gazetteer().towns_like(subject, limits + own_limits):
-            doubt = "No place has this name, but some are spelt like it."
+            doubt = "No place has this name, but some have a similar spelling."
             return Found(tuple(each.location for each in towns), doubt)
     return Found((), NOT_FOUND)
 

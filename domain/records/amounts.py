@@ -159,9 +159,8 @@ def _by_use(texts: Iterable[str], counts: Array) -> Iterable[str]:
 def _weight_unit(stated: list[str], elsewhere: list[str], chosen: str) -> str:
     if stated and not set(stated) & KILOGRAMS.keys():
         raise InputError(
-            f"The weights are in {listing(stated, 3)}, which is no unit of weight that is known. "
-            'Leave that column out, and name the unit (`column={"weight_unit": ""}` or '
-            "`weight_unit`)."
+            f"The weights are in {listing(stated, 3)}, which is not a known unit of weight. Leave "
+            'that column out, and name the unit (`column={"weight_unit": ""}` or `weight_unit`).'
         )
     found = next((each for each in (*stated, chosen, *elsewhere) if each in KILOGRAMS), "")
     return {"g": "kg", "oz": "lb"}.get(found, found)

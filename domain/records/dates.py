@@ -10,6 +10,7 @@ from domain.data.problems import InputError
 from domain.records.choices import RecordChoices
 from domain.records.contents import Array, Lines
 from domain.records.remarks import Remarks
+from domain.wording import listing
 
 _MONTHS_IN = {"year": 12, "quarter": 3, "month": 1}
 _SLACK = 14  # days without a shipment, as at Christmas, that still leave a month or a year whole
@@ -61,8 +62,8 @@ def choose_dates(lines: Lines, choices: RecordChoices, remarks: Remarks) -> Date
     is_read = (lines.days > 0) & (lines.lines_by_date > 0)
     if not is_read.any():
         raise InputError(
-            f"No line of {lines.name} has a date that can be read. Write them as 2026-01-31, or "
-            'say which column has them (`column={"date": HEADER}`).'
+            f"No line of {lines.name} has a date that can be read. Write the dates as 2026-01-31, "
+            'or say which column has them (`column={"date": HEADER}`).'
         )
     days = lines.days[is_read]
     start, end = _covered(days, lines.lines_by_date[is_read])
@@ -134,9 +135,8 @@ def _warn_of_gaps(whole: Period, days: Array, remarks: Remarks) -> None:
     months = range(_month(whole.first) + 1, _month(whole.last))
     if empty := [month for month in months if month not in seen]:
         remarks.warn(
-            f"There is no line in {len(empty)} of the months, such as "
-            f"{_month_start(empty[0]):%Y-%m}.",
-            "If the export lacks them, demand is too low.",
+            f"There is no line in {listing((f'{_month_start(each):%Y-%m}' for each in empty), 3)}.",
+            "If the export is incomplete, the study's demand is too low.",
         )
 
 
@@ -148,14 +148,15 @@ def _in_periods(whole: Period, choices: RecordChoices, remarks: Remarks) -> Date
         raise InputError("Choose either periods or scaling to a year (`period` or `annualise`).")
     if choices.annualise and whole.years != 1:
         remarks.warn(
-            f"{span} All volumes and freight are multiplied by {1 / whole.years:.3g} to make one.",
-            "That takes no account of seasons.",
+            f"{span} All volumes and freight are multiplied by {1 / whole.years:.3g} to make a "
+            "year.",
+            "That ignores seasons.",
         )
         return Dates(whole, [whole._replace(name="One year")], 1 / whole.years)
     if whole.years != 1 and not (choices.period and whole.years.is_integer()):
         remarks.warn(
-            f"{span} The study is of just that time, with capacities and fixed costs in "
-            "proportion, so its costs and savings are not those of a year.",
+            f"{span} The study covers only that time, with capacities and fixed costs scaled to "
+            "it, so its costs and savings are not those of a year.",
             "Choose twelve months, or scale the volumes to a year (`annualise=True`).",
         )
     if not choices.period:

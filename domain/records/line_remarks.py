@@ -19,7 +19,7 @@ _FAULTS = {
     Reason.NO_DATE: "Check the column of dates, and their order (`column` or `date_order`).",
     Reason.NO_ORIGIN: "Check the column of ship-from sites (`column`).",
     Reason.NO_END: "Check the columns of customers and of receiving sites (`column`).",
-    Reason.NOT_A_NUMBER: "Mend those cells, or check the columns of figures (`column`).",
+    Reason.NOT_A_NUMBER: "Correct those cells, or check the columns of figures (`column`).",
     Reason.NO_AMOUNT: "Complete the product master, or choose another unit (`unit`).",
     Reason.TO_A_MAKER: "Their freight is not in the study. Check each site's type.",
 }
@@ -67,7 +67,7 @@ def remark_on_lines(
         remarks.warn(
             f"{count(counts['returns'], 'line counts', 'lines count')} as returned, against "
             f"{counts['deliveries']:,} delivered.",
-            "If a type of line was taken for a return and is none, say what it is (`line_type`).",
+            "If a type of line was wrongly read as a return, say what it is (`line_type`).",
         )
     if counts["transfers"] and not (masters.sites or {"type", "to_site"} & mover.lines.roles):
         remarks.note(

@@ -63,7 +63,7 @@ class Mover:
             remarks.warn(
                 "All lines of a shipment show the same freight, so it is counted once for the "
                 "whole shipment.",
-                'If each line did cost that much, say so (`freight_per="line"`).',
+                'If that freight was really paid for each line, say so (`freight_per="line"`).',
             )
         self._is_inverted = seen["negative"] > seen["sent"] / 2
         if self._is_inverted:

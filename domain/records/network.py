@@ -69,8 +69,8 @@ class Network:
             if own := [names[at] for at in guessed if kinds[at] == kind]:
                 what = f"counts as a {kind}" if len(own) == 1 else f"count as {kind}s"
                 remarks.note(
-                    f"By what comes in and goes out, {listing(own, 6)} {what}.",
-                    "A site master with a column Type can say otherwise.",
+                    f"Judging by the goods that come in and go out, {listing(own, 6)} {what}.",
+                    "If that is wrong, give a site master with a column Type.",
                 )
         return kinds
 
@@ -108,8 +108,8 @@ class Network:
         self._store_of[plant] = len(self.sites)
         self.sites.append(Site(name, DEPOT, SiteRecord(own.record.party), plant))
         remarks.note(
-            f"{own.name} passes on goods from other sites. The depot {name} stands for that, with "
-            "no costs and no limit of its own."
+            f"{own.name} passes on goods from other sites. To model that, the study has a depot "
+            f"{name} in the same place, with no costs and no limit of its own."
         )
 
 

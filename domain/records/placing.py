@@ -36,8 +36,8 @@ def locate(draft: Draft, given: PlaceHelp) -> Chain:
     if shown:
         taken = listing((f"{site.name} is in {place.label}" for site, place in shown.items()), 6)
         draft.remarks.warn(
-            f"By where their customers are, it is taken that {taken}.",
-            "If not, give the site's region and country, or type its coordinates.",
+            f"Judging by where the customers are, ChainPlan assumes that {taken}.",
+            "If that is wrong, give the site's region and country, or type its coordinates.",
         )
     return with_coordinates(found.chain, shown)
 

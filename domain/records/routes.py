@@ -72,8 +72,8 @@ class Routes:
                 self._remarks.note(f"The lines' distances are {found} times the straight line.")
             else:
                 self._remarks.warn(
-                    f"The lines' distances are {found} times the straight line, which roads are "
-                    f"not. The study uses {USUAL_CIRCUITY}.",
+                    f"The lines' distances are {found} times the straight line, which is not "
+                    f"realistic for roads. The study uses {USUAL_CIRCUITY}.",
                     "Check the places, and the unit in the header of the distances.",
                 )
         return straight * self._circuity
@@ -181,7 +181,8 @@ class Routes:
         if is_short:
             self._remarks.warn(
                 f"The rate card ends at {number(reach)} {unit}, and goods went up to "
-                f"{number(lengths.max())} {unit}. Its last zone counts for those routes too.",
+                f"{number(lengths.max())} {unit}. The rates of its last zone are used for the "
+                "longer routes too.",
                 "Add their rates to the card.",
             )
         self._tables["modes"].append({"mode": name, "load": load})

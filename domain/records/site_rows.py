@@ -71,7 +71,7 @@ class SiteRows:
             has_units = not np.isnan(self._items.figures["units"]).all()
             measure = next(filter(None, stated), "units" if has_units else mover.unit)
             self._remarks.warn(
-                f"The site master does not say in which unit its {role} is, so that is taken as "
+                f"The site master does not say in which unit its {role} is, so ChainPlan assumes "
                 f"{measure}.",
                 "Write the unit in the header, as in “Capacity (pallets/year)” and "
                 "“Handling (EUR/pallet)”.",
@@ -83,8 +83,8 @@ class SiteRows:
             found = self._items.figures.get(measure, np.array([np.nan]))
         if np.isnan(found).any():
             self._remarks.warn(
-                f"The sites' {role} is in {measure}, and the lines cannot be counted in that, so "
-                "it is left out.",
+                f"The sites' {role} is in {measure}, and the lines cannot be converted to that "
+                "unit, so it is left out.",
                 "Give it for the pallets, weight or units that pass through in a year. For "
                 "pallets, the product master needs the units on a pallet.",
             )
@@ -195,13 +195,13 @@ class SiteRows:
             )
         if not any(level["running_cost"] for level in self.tables["capacity_levels"]):
             remarks.note(
-                "No site has a fixed cost, so closing one saves nothing.",
+                "No site has a fixed cost, so closing one saves no running cost.",
                 "Give a site master, or type each site's running cost in the study.",
             )
         if self._raised:
             remarks.warn(
-                f"More went through some sites than their capacity, so it was raised to that: "
-                f"{listing(self._raised, 4)}.",
+                "Some sites handled more than their capacity, so the capacity was raised to what "
+                f"they handled: {listing(self._raised, 4)}.",
                 "Check that the master gives what can pass through in a year, and not the stock "
                 "that fits in.",
             )

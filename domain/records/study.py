@@ -67,12 +67,12 @@ def finish(draft: Draft, located: Chain) -> RecordStudy:
 
 
 def _remark_on_places(lost: list[Unplaced], remarks: Remarks) -> None:
-    remedy = "Settle them in the window, or type their coordinates."
+    remedy = "Choose their places in the window, or type their coordinates."
     if sites := [each.name for each in lost if each.table != "markets"]:
         remarks.warn(
             f"These sites could not be located: {listing(sites, 5)}. All routes from there count "
             "as equally long, so the freight rates are rough and a design cannot be trusted.",
-            "Settle them in the window, or give their towns in a site master.",
+            "Choose their places in the window, or give their towns in a site master.",
         )
     if markets := [each for each in lost if each.table == "markets"]:
         share = sum(each.demand_share for each in markets)
@@ -93,8 +93,9 @@ def _remark_on_freight(study: RecordStudy, remarks: Remarks) -> None:
             message += f" For {unpaid:,} of them, no other line of the shipment has any either."
         if draft.unpaid_share > _LITTLE:
             remarks.warn(
-                f"{message} So the freight paid lacks {percent(draft.unpaid_share)} of the volume.",
-                "Unless those goods went for free, fitted rates are that much too low.",
+                f"{message} So no freight is recorded for {percent(draft.unpaid_share)} of the "
+                "volume.",
+                "Unless those goods were carried for free, fitted rates are that much too low.",
             )
         else:
             remarks.note(message)

@@ -53,8 +53,8 @@ def find_supply(
         makers |= {item: [unrecorded] for item in bought}
         remarks.warn(
             f"No line shows how {listing((items.names[at] for at in bought), 4)} reached the "
-            f"depots. The vendor {name} brings that to any depot with no freight, so the study "
-            "does not know which depots are cheap to supply.",
+            f"depots. In the study, the vendor {name} brings that to any depot with no freight, "
+            "so the study does not know which depots are cheap to supply.",
             "Add the inbound lines to the export, or type the real sources and lanes.",
         )
     usage, unfed = {}, set()
@@ -66,9 +66,9 @@ def find_supply(
             usage[item] = _usage(own | added, len(sites), customers, makers[item])
     if unfed:
         remarks.warn(
-            f"Some goods left {listing(sorted(sites[at].name for at in unfed), 4)} that no line "
-            "brought there. The study brings them from the plants that make them, so it has more "
-            "freight between sites than was recorded.",
+            f"Some goods were shipped from {listing(sorted(sites[at].name for at in unfed), 4)}, "
+            "but no line shows how they got there. The study brings them from the plants that make "
+            "them, so it has more freight between sites than was recorded.",
             "Check that the export has all the transfers.",
         )
     else:
@@ -143,6 +143,6 @@ def _note_stock_change(
         more, less = ("more", "less") if change > 0 else ("less", "more")
         remarks.warn(
             f"The depots received {percent(abs(change))} {more} than they shipped. The study moves "
-            f"just what the customers take, so it carries {less} between sites than was recorded.",
+            f"only what the customers take, so it carries {less} between sites than was recorded.",
             "If that is not a change of stock, check that the export is complete.",
         )

@@ -6,7 +6,7 @@ from domain.records.study import RecordStudy
 from domain.wording import count, listing, number, percent, upper_first
 from reporting.tables.table import ResultColumn, ResultTable, money_column
 
-_USED = {"deliveries": "Deliveries", "returns": "Returns, netted", "transfers": "Transfers"}
+_USED = {"deliveries": "Deliveries", "returns": "Returns, subtracted", "transfers": "Transfers"}
 
 
 def account_table(study: RecordStudy) -> ResultTable:

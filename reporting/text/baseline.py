@@ -72,8 +72,8 @@ def baseline_notes(baseline: Baseline) -> list[str]:
         said += _plan_notes(baseline, baseline.planned)
     if markets := baseline.split_markets:
         said.append(
-            f"{count(len(markets), 'single-sourced market')} really had several origins "
-            f"({listing(markets, 3)}). The network as it runs keeps those shares."
+            f"{count(len(markets), 'single-sourced market')} in fact had deliveries from several "
+            f"sites ({listing(markets, 3)}). The network as it runs keeps those shares."
         )
     if baseline.run and baseline.run.where_operable:
         said.append(failure_sentence(baseline.run))
@@ -113,13 +113,14 @@ def _plan_notes(baseline: Baseline, planned: Planned) -> Iterator[str]:
         )
     if planned.short > _NOISE * planned.demand:
         yield (
-            f"It leaves {percent(planned.short / planned.demand)} of the demand unserved. Where "
-            "one origin cannot send its share, the others send less too."
+            f"The network as it runs leaves {percent(planned.short / planned.demand)} of the "
+            "demand unserved. Where one origin cannot send its share, the others send less too."
         )
     if planned.free_volume > _NOISE * baseline.total.shipped:
         yield (
-            f"It also ships {number(planned.free_volume)} units to places that have no actuals of "
-            "that item. There the plan is free, and nothing is compared."
+            f"The network as it runs also ships {number(planned.free_volume)} units to places that "
+            "have no actuals of that item. There the solver chooses the flows, and nothing is "
+            "compared."
         )
     if (other := planned.freight - planned.freight_compared) > _WORTH_SAYING * planned.freight:
         yield (
@@ -159,9 +160,9 @@ def factors_sentence(chain: Chain) -> str:
             general.append(f"by {factor:g} everywhere")
     own = [f"by {factor:g} from {listing(names, 3)}" for factor, names in sites.items()]
     if len(own) > 1:
-        own = [f"by a factor of its own at {count(sum(map(len, sites.values())), 'site')}"]
+        own = [f"by a separate factor for each of {count(sum(map(len, sites.values())), 'site')}"]
     parts = ", and also ".join([*general, *own])
-    return f"Rows of factors multiply the freight rates {parts}." if parts else ""
+    return f"The table factors multiplies the freight rates {parts}." if parts else ""
 
 
 def calibration_sentences(done: Calibration, variants: Sequence[Variant] = ()) -> list[str]:
@@ -173,7 +174,7 @@ def calibration_sentences(done: Calibration, variants: Sequence[Variant] = ()) -
         rows = count(len(done.changes), "row")
         said = [
             f"The modelled freight was {_against(before)} what was paid. Now it is "
-            f"{_against(after)} what was paid. This changed {rows} of factors."
+            f"{_against(after)} what was paid. This changed {rows} of the table factors."
         ]
     if free := [
         name for name, each in done.after.by_site.items() if each.actual > 0 >= each.modelled

@@ -35,15 +35,18 @@ def verdict(found: Greenfield, layout: Layout) -> str:
     request = found.request
     if request.share is None:
         if layout.proved and layout.new_sites:
-            return "It is proved that no choice among the markets' own places is nearer."
+            return (
+                "It is proved that no other choice among the markets' own places gives a shorter "
+                "mean distance."
+            )
         return "These are the best places found." if layout.new_sites else ""
     target = f"{exact(100 * request.share)}% of the demand {reach_text(found)}"
     if not layout.new_sites:
         return f"Today's sites already have {target}."
     where = "" if request.anywhere else " at towns"
     if layout.proved:
-        return f"This is the fewest: no fewer sites{where} can have {target}."
-    return f"No fewer sites{where} were found that have {target}, but that is not proved."
+        return f"It is proved that fewer sites{where} cannot have {target}."
+    return f"No layout with fewer sites{where} was found that has {target}, but one may exist."
 
 
 def today_text(found: Greenfield) -> str:
@@ -55,7 +58,10 @@ def today_text(found: Greenfield) -> str:
 
 def basis_text(found: Greenfield) -> str:
     unit = "weight" if found.demand.is_by_weight else "units"
-    return f"Demand is expected, in {unit}, over all periods. Distances include the circuity."
+    return (
+        f"Demand is the expected demand in {unit}, over all periods. Distances include the road "
+        "factor (circuity)."
+    )
 
 
 def added_text(names: Sequence[str], like: str | None) -> str:

@@ -22,9 +22,14 @@ def merge_sentences(merged: Merged) -> Iterator[str]:
     if parts.kept:
         yield f"Markets were merged only if they have the same {listing(parts.kept)}."
     if parts.mixed:
-        yield f"With so few markets, some were merged that differ in their {listing(parts.mixed)}."
+        yield (
+            "To reach so few markets, some had to be merged that differ in their "
+            f"{listing(parts.mixed)}."
+        )
     if merged.variants:
-        yield f"The markets of {count(len(merged.variants), 'variant')} were merged alike."
+        yield (
+            f"The markets of {count(len(merged.variants), 'variant')} were merged in the same way."
+        )
 
 
 def change_text(change: Change | None) -> str:
@@ -38,7 +43,7 @@ def change_text(change: Change | None) -> str:
 def _error_sentences(merged: Merged) -> Iterator[str]:
     error, unit, currency = merged.error, merged.chain.distance_unit, merged.chain.currency
     yield (
-        f"Demand moved by {number(error.mean_moved)} {unit} on average, and by "
+        f"Merging moved the demand by {number(error.mean_moved)} {unit} on average, and by "
         f"{number(error.most_moved)} {unit} at most."
     )
     sites = f"all {error.sites:,} sites" if error.sites > 1 else "the only site"
@@ -49,8 +54,8 @@ def _error_sentences(merged: Merged) -> Iterator[str]:
 
     if distance := error.distance:
         yield (
-            f"With {sites}, the mean distance to the nearest goes from {number(distance.before)} "
-            f"to {number(distance.after)} {unit}{bracketed(distance)}."
+            f"With {sites}, the mean distance to the nearest site goes from "
+            f"{number(distance.before)} to {number(distance.after)} {unit}{bracketed(distance)}."
         )
     if freight := error.freight:
         before, after = (money(each, currency) for each in freight)

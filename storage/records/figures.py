@@ -116,9 +116,10 @@ def has_decimal_comma(
         return chosen == NumberFormat.COMMA.value
     proved = column.proved or set().union(*(other.proved for other in others))
     if len(proved) != 1:
+        doubt = "use both points and commas" if proved else "do not show which is meant"
         raise InputError(
             f"“{column.open_cell}” in the column “{column.header}” of {name} can be read in two "
-            f"ways, and the other figures {'have both signs' if proved else 'do not show which'}. "
+            f"ways, and the other figures {doubt}. "
             'Say which is the decimal sign (`number_format="point"` or `number_format="comma"`).'
         )
     return NumberFormat.COMMA in proved

@@ -201,7 +201,7 @@ def _rivals(
             names = listing(f"“{headers[at]}”" for at in others)
             if own[others[0]] == own[taken]:
                 message = (
-                    f"In {sheet.name}, “{headers[taken]}” and {names} may each be the {title}."
+                    f"In {sheet.name}, “{headers[taken]}” and {names} could each be the {title}."
                 )
                 problems.append(Problem(None, message, f"Say which it is {remedy}"))
             else:

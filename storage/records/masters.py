@@ -13,7 +13,7 @@ from domain.data.problems import InputError, Problem, warning
 from domain.data.tables import TABLES
 from domain.records.contents import Masters, Party, ProductRecord, SiteRecord, Unit
 from domain.records.roles import ADDRESS, CUSTOMERS, NEEDED, PRODUCTS, SITES
-from domain.wording import listing
+from domain.wording import count, listing
 from storage.cells.parsing import parse_cell
 from storage.cells.raw_sheet import Raw, cell_at, is_empty
 from storage.records.figures import FigureColumn, has_decimal_comma, with_comma
@@ -100,7 +100,7 @@ class _Master:
         if repeated:
             message = f"{self._name} has rows that disagree about {listing(repeated, 3)}."
             self.problems.append(
-                warning(None, message, "The first is used. Keep one row for each.")
+                warning(None, message, "The first row is used. Keep one row for each.")
             )
 
     def _warn_of_cells(self, role: str, is_wrong: Any, values: Any) -> None:
@@ -110,7 +110,7 @@ class _Master:
             message = (
                 f"{self._name}, row {[*self._rows][first]}, column “{self._layout.header(role)}”: "
                 f"“{self.texts(role)[first]}” is not a number of 0 or more, so it counts as blank"
-                + (f", as do {more:,} more in that column." if more else ".")
+                + (f", like {count(more, 'more cell')} in that column." if more else ".")
             )
             self.problems.append(warning(None, message, "Type a number there."))
 

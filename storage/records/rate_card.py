@@ -136,8 +136,8 @@ def _priced_rows(
                 yield at, row
         elif all(figures) and any(_NUMBER.search(text_of(each)) for each in labels):
             raise InputError(
-                f"{where} has a limit that cannot be read. Write it as 500, “up to 500 kg”, "
-                "“101-500” or “over 500”."
+                f"{where} has a distance or weight that cannot be read. Write it as 500, “up to "
+                "500 kg”, “101-500” or “over 500”."
             )
 
 
@@ -158,8 +158,8 @@ def _units(
     weight = shown.get("weight") or layout.unit("weight").measure
     if ("distance" in bands and distance not in ("km", "mi")) or weight not in ("", *KILOGRAMS):
         raise InputError(
-            f"{layout.sheet.name} does not say if its distances are km or miles, or its weights "
-            "are in no unit of weight. Write the units in the header."
+            f"{layout.sheet.name} does not say if its distances are km or miles, or in which unit "
+            "its weights are. Write the units in the header."
         )
     return distance, weight
 

@@ -33,7 +33,8 @@ class Spool:
         except OSError as error:
             raise InputError(
                 f"The lines cannot be kept in {tempfile.gettempdir()} while they are added up: "
-                f"{error.strerror or error}. Make room there: about 100 MB for a million lines."
+                f"{error.strerror or error}. Free some space there: about 100 MB for a million "
+                "lines."
             ) from error
 
     def batches(self) -> Iterator[Array]:

@@ -105,7 +105,7 @@ def test_what_the_actuals_do_not_say_is_not_compared():
     north, south = found.sites
     assert (north["freight_paid"], north["freight_modelled"]) == (100, 75)
     assert (south["volume_modelled"], south["freight_modelled"]) == (pytest.approx(25), None)
-    assert "It also ships 220 units" in repr(found)
+    assert "The network as it runs also ships 220 units" in repr(found)
     assert "All its freight in that time is 530, of which 455 is on routes" in repr(found)
 
 

@@ -41,7 +41,7 @@ def test_greenfield_gives_layouts_candidates_and_pictures(study, capsys, tmp_pat
 def test_a_target_is_said_to_need_the_fewest(study, capsys):
     assert main(f"greenfield {study} --within 510 --share 100% --keep".split()) == 0
     lines = capsys.readouterr().out
-    assert "3 sites (today's 2 and 1 new)" in lines and "This is the fewest" in lines
+    assert "3 sites (today's 2 and 1 new)" in lines and "It is proved that fewer sites" in lines
     found = greenfield(study, within=510, share=1, keep=True, variant="More")
     assert sum(site.demand for site in found.layouts[0].sites) == 6000
     assert len(found.with_candidates().names("plants")) == 4

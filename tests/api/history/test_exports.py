@@ -309,7 +309,7 @@ def test_columns_that_are_not_recognised_can_be_named(tmp_path, plain):
 
 def test_two_columns_for_one_role(tmp_path):
     rows = [(*e, 1) for e in lines()]
-    with pytest.raises(InputError, match="may each be the freight"):
+    with pytest.raises(InputError, match="could each be the freight"):
         study(tmp_path, rows, HEADER + ",Freight (USD)")
     found = study(tmp_path, rows, HEADER + ",Net weight")
     assert "and not “Net weight”" in found.to_dict()["notes"][0]

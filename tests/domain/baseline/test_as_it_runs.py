@@ -82,7 +82,10 @@ def test_a_full_origin_cuts_the_whole_delivery_where_a_shortage_is_allowed():
 def test_actual_flows_above_a_capacity_are_named():
     chain = GROCER.with_cell("capacity_levels", 1, "capacity", 70.0)
     run = as_is(chain)
-    said = "actuals, row 1, column quantity: In all its rows, North shipped goods that take 75"
+    said = (
+        "actuals, row 1, column quantity: Added up over its rows, North shipped goods that need a "
+        "capacity of 75"
+    )
     assert run.status == "infeasible"
     assert run.explanation[1].text.startswith(said)
     assert "See capacity_levels, row 2, column capacity." in run.explanation[1].text
@@ -117,8 +120,8 @@ _PORT = with_more(GROCER, "vendors", {"vendor": "Port"})
     [
         (
             GROCER.with_cell("plants", 2, "current_level", None),
-            "row 2, column origin: South shipped Tea, but it does not stand today. That is also "
-            "the case in 1 more row. See plants, row 3, column current_level.",
+            "row 2, column origin: South shipped Tea, but it is not open today. That is also the "
+            "case in 1 more row. See plants, row 3, column current_level.",
         ),
         (
             GROCER.with_rows("deliveries", [GROCER.rows("deliveries")[0], _FAR]),
@@ -150,7 +153,7 @@ def test_rows_that_nothing_needs_get_a_warning_and_bind_nothing():
     chain = with_actuals(chain, *chain.rows("actuals"), *more)
     said = [problem.message for problem in check(chain) if problem.table == "actuals"]
     assert [text.partition(",")[0] for text in said] == [
-        "Mid does not stand today",
+        "Mid is not open today",
         "Crewe has no demand for Tea",
     ]
     assert as_is(chain).expected_cost == pytest.approx(630)

@@ -195,7 +195,7 @@ def test_what_is_left_out_is_said_and_no_layout_has_more_sites_than_places():
     assert found.share_left_out == pytest.approx(0.1)
     unlocated, idle, too_many = found.notes
     assert "1 market with no coordinates (M3), with 10% of the demand" in unlocated
-    assert "1 market with no demand (M4)" in idle and "More than 2 sites" in too_many
+    assert "1 market with no demand (M4)" in idle and "With more than 2 sites" in too_many
     assert [each.count for each in find(only_demand(markets), [1, 9]).layouts] == [1, 2]
 
 

@@ -35,7 +35,7 @@ def test_only_blank_and_sure_coordinates_are_filled_in():
         {"market": "Toulouse", "latitude": 43.6},
     )
     assert result.chain.column("markets", "latitude") == [45.749, None, 1.0, 10.0, 43.604]
-    assert "typed does not fit" in doubts(result)["Dijon"]
+    assert "typed, and it does not fit" in doubts(result)["Dijon"]
 
 
 def test_sites_come_first_and_then_the_largest_demand_by_weight():

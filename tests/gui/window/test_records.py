@@ -69,7 +69,7 @@ def test_from_the_files_to_the_study_and_again_next_quarter(user, tmp_path, monk
         press(dialog.next)
         assert dialog.account.lines.texts()[0] == ["Deliveries", "145"]
         choose(dialog.account.type_boxes["Z9"], "return")
-        assert dialog.account.lines.texts()[1] == ["Returns, netted", "1"]
+        assert dialog.account.lines.texts()[1] == ["Returns, subtracted", "1"]
         press(dialog.next)
         return dialog.result()
 
