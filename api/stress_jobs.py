@@ -22,6 +22,7 @@ from domain.results.today import TODAY, todays_design
 from domain.wording import count, listing, percent
 from solver import api as solver
 
+_LEAST_SECONDS = 60.0  # for costing a protected design, where no time limit is given
 _NO_PROTECTED_PLAN = (
     "The design found in the variant could not be costed under the study's own rules."
 )
@@ -110,7 +111,10 @@ class Protecting:
         schedules = tuple(replace(each, scenario=self._calm[fold(each.scenario)]) for each in calm)
         asked = self._asked._replace(draft=draft, schedules=schedules)
         job = job_about(TEST, self.run, settings)
-        return replace(job, stress=asked, in_background=True)
+        # Proving the best assignments may never end, and the test is still to come after it.
+        seconds = max(_LEAST_SECONDS, 2 * solved.seconds, self.run.seconds)
+        settings = replace(job.settings, time_limit=settings.time_limit or float(round(seconds)))
+        return replace(job, settings=settings, stress=asked, in_background=True)
 
 
 def _work(job: Job, on_progress: OnProgress, stop: StopSignal, on_run: OnRun) -> None:

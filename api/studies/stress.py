@@ -27,7 +27,7 @@ from reporting.terminal.run_lines import run_lines, short_run_lines
 from reporting.text import stress as words
 
 Perform = Callable[[Job], JobResult]
-_NO_PLAN = "There is no design that can be operated, so no site was lost."
+_NO_PLAN = "There is no design to test, so no site was lost."
 
 
 class Stress:
@@ -247,7 +247,10 @@ def _is_compared(run: plain.Run, job: Job, solve_step: JobResult) -> bool:
     draft = job.stress.draft
     test = find_test(run.stress, job.stress.period, job.stress.share)
     known = test.protection if test and not solve_step.runs else None
-    return known is not None and known.design is not None and known[:6] == draft[:6]
+    asked = "sites", "chance", "variant", "notes", "is_proved", "gap"
+    if known is None or known.design is None:
+        return False
+    return all(getattr(known, name) == getattr(draft, name) for name in asked)
 
 
 def _stored_or_solved(job: Job, runs: Sequence[plain.Run], perform: Perform) -> JobResult:

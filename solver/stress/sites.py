@@ -17,7 +17,7 @@ from solver.stress.network import Network
 from solver.stress.outage import Outages, Outcome
 from solver.stress.program import OutageProgram
 
-_CELLS_AT_ONCE = 2_000_000  # of scenario × route × period
+_CELLS_AT_ONCE = 8_000_000  # of scenario × route × period. Each further batch starts cold
 _ROUNDING = 1e-8  # of the money that moves
 
 

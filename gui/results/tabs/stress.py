@@ -60,6 +60,7 @@ class StressTab(RunTab):
         for box in (self.share, self.period):
             box.activated.connect(self.invalidate)
         self.runner.finished.connect(self._go_on)
+        document.project_replaced.connect(self._forget)
         self.follow(document.runs_changed, self.runner.busy_changed)
 
     @property
@@ -148,6 +149,9 @@ class StressTab(RunTab):
         else:
             self._waiting = job, protecting
             self.runner.submit(job)
+
+    def _forget(self) -> None:
+        self._waiting = self._shown = None
 
     def _go_on(self, result: FinishedJob) -> None:
         if result.job.stress and result.job.stress.draft and not result.was_stopped:
