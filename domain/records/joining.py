@@ -16,7 +16,11 @@ def bare_id(text: str) -> str:
 class Index:
     """Finds an id's position in a master: as it is spelled, or else bare if only one id is that."""
 
-    def __init__(self, ids: Iterable[str]) -> None:
+    def __init__(self, ids: Iterable[str], names: Iterable[str] = ()) -> None:
+        """Lines may give a name in place of the id. It counts if only one row has it."""
+        self._named: dict[str, int | None] = {}
+        for at, name in enumerate(map(fold, names)):
+            self._named[name] = None if name in self._named or not name else at
         self._exact: dict[str, int] = {}
         self._bare: dict[str, int | None] = {}
         for at, text in enumerate(ids):
@@ -25,7 +29,8 @@ class Index:
                 self._bare[bare_id(text)] = None if bare_id(text) in self._bare else at
 
     def find(self, text: str) -> int | None:
-        return self._exact.get(fold(text), self._bare.get(bare_id(text)))
+        by_name = self._named.get(fold(text))
+        return self._exact.get(fold(text), self._bare.get(bare_id(text), by_name))
 
 
 def unique_names(names: Iterable[str], taken: Iterable[str] = ()) -> list[str]:

@@ -20,7 +20,10 @@ class Parties:
         self._by_id = Index(site.party.id for site in self.sites)
         self._by_name = Index(site.party.name for site in self.sites)
         self._new_sites: dict[str, int] = {}
-        self._customer_index = Index(party.id or party.name for party in masters.customers)
+        self._customer_index = Index(
+            (party.id or party.name for party in masters.customers),
+            (party.name for party in masters.customers),
+        )
         self._is_listed = np.array([self.listed_customer(p) is not None for p in lines.parties])
         self._is_marked = np.array([party.is_site for party in lines.parties])
         self._as_site = self._find_sites()
@@ -80,7 +83,9 @@ class Parties:
         for index, text in ((self._by_id, party.label), (self._by_name, party.label)):
             if (at := index.find(text)) is not None:
                 return at
-        return self._new_sites.get(bare_id(party.label))
+        if (at := self._new_sites.get(bare_id(party.label))) is not None:
+            return at
+        return self._by_name.find(party.name) if words.site_kind(party.name) else None
 
     def _add_site(self, party: Party) -> None:
         at = self._site(party)
@@ -101,15 +106,16 @@ class Parties:
         if site < 0 or not (party.id or party.name):
             return False
         own, other = self.sites[site].party, self.listed_customer(party) or party
+        is_same_name = bool(own.name) and words.plain(own.name) == words.plain(other.name)
         if own.town and other.town:
-            is_same_name = bool(own.name) and words.plain(own.name) == words.plain(other.name)
             is_spelled_alike = (
                 other is party and party.label == own.label and not party.id.isdigit()
             )
             return (
                 words.plain(own.town) == words.plain(other.town) or is_same_name or is_spelled_alike
             )
-        return other is party and (party.label == own.label or not party.id.isdigit())
+        is_alike = party.label == own.label or not party.id.isdigit()
+        return is_same_name or (other is party and is_alike)
 
 
 def _completed(party: Party, other: Party) -> Party:

@@ -15,7 +15,7 @@ def words_in(text: str) -> list[str]:
     if not text.isascii():
         letters = unicodedata.normalize("NFKD", text)
         text = "".join(sign for sign in letters if not unicodedata.combining(sign))
-    return _WORD.findall(text.casefold())
+    return _WORD.findall(text.casefold().replace("ł", "l"))
 
 
 def plain(text: str) -> str:
@@ -30,16 +30,20 @@ def _meanings(words: dict[str, str]) -> dict[str, str]:
 _LINE_TYPES = _meanings(
     {
         IGNORE: "cancelled canceled cancel void voided deleted storniert annule annulee anulado "
-        "anulada cancelado cancelada annullato geannuleerd quote quotation scrap adjustment",
+        "anulada cancelado cancelada annullato geannuleerd quote quotation scrap adjustment "
+        "anulowany anulowana",
         RETURN: "return returns returned ret rtn rma re lr zre zlr credit reversal retoure "
         "retouren retour retours rucklieferung rucksendung gutschrift storno avoir devolucion "
-        "devoluciones dev abono reso resi devolucao 602 651 653",
+        "devoluciones dev abono reso resi devolucao 602 651 653 creditnota creditfactuur credito "
+        "zwrot zwroty",
         TRANSFER: "transfer transfers sto xfer trf tfr trsf nl nlcc ub intercompany ic "
         "replenishment replen interplant interbranch umlagerung uml nachschub transfert trans "
-        "traslado traspaso transferencia trasferimento inbound 641 643 647",
-        DELIVERY: "delivery deliveries out outbound sale sales so shipment ship order invoice inv "
-        "customer standard lf zlf or ta del dlv lieferung auslieferung verkauf livraison liv "
-        "vente expedition entrega venta envio vendita consegna levering 601",
+        "traslado traspaso transferencia trasferimento inbound 641 643 647 internal "
+        "stocktransportorder overboeking verplaatsing przesuniecie mm",
+        DELIVERY: "delivery deliveries out outbound sale sales so shipment ship order invoice "
+        "inv customer standard lf zlf or ta del dlv lieferung auslieferung verkauf livraison liv "
+        "vente expedition entrega venta envio vendita consegna levering 601 fulfillment "
+        "fulfilment despatch dispatch spedizione verkoop venda wz sprzedaz",
     }
 )
 _SITE_KINDS = _meanings(
@@ -47,17 +51,18 @@ _SITE_KINDS = _meanings(
         DEPOT: "depot dc rdc cdc ndc edc fc warehouse whse wh hub distribution crossdock "
         "fulfillment fulfilment 3pl lager zentrallager regionallager verteilzentrum "
         "logistikzentrum entrepot plateforme almacen cedis distribucion deposito magazzino "
-        "magazijn armazem",
+        "magazijn armazem magazyn cd distributiecentrum",
         PLANT: "plant factory mill production manufacturing mfg werk fabrik produktion usine "
-        "planta fabrica stabilimento fabriek",
-        VENDOR: "vendor supplier lieferant fournisseur proveedor fornitore leverancier",
+        "planta fabrica stabilimento fabriek fabryka zaklad",
+        VENDOR: "vendor supplier lieferant fournisseur proveedor fornitore leverancier "
+        "fornecedor dostawca",
     }
 )
 _SITE_FILLERS = frozenset({"center", "centre", "centro", "de", "regional", "central", "main"})
 _MEASURES = _meanings(
     {
         "units": "unit units ea each pc pcs pce piece pieces st stk stck stuck un und ud uds u "
-        "unidad unidades unite unites pz pezzi stuks",
+        "unidad unidades unite unites pz pezzi stuks szt unidade",
         "pallets": "pallet pallets pal plt pl pll palette palettes paletten palet palets pales",
         "cases": "case cases cs ca ctn carton cartons box boxes bx kar karton caja cajas cj colis",
         "kg": "kg kgs kgm kilo kilos kilogram kilograms kilogramm",

@@ -11,20 +11,20 @@ from domain.records.choices import OPTIONS
 from domain.records.contents import Array
 from domain.records.words import words_in
 
-_TIME = re.compile(r"[ T,]+[0-9]{1,2}:[0-9]{2}.*")
+_TIME = re.compile(r"[ T,]+[0-9]{1,2}:[0-9]{2}.*|(?<=.{8})[ -][0-9]{2}\.[0-9]{2}\.[0-9]{2}.*")
 _MONTH_NAMES = (
-    "january januar janner janvier enero gennaio januari janeiro",
-    "february februar fevrier febrero febbraio februari fevereiro",
-    "march marz maerz mrz mars marzo maart mrt marco",
-    "april avril abril aprile",
-    "may mai mayo maggio mei maio",
-    "june juni juin junio giugno junho",
-    "july juli juillet julio luglio julho",
-    "august aout agosto augustus",
-    "september septembre septiembre settembre setembro",
-    "october oktober octobre octubre ottobre outubro",
-    "november novembre noviembre novembro",
-    "december dezember decembre diciembre dicembre dezembro",
+    "january januar janner janvier enero gennaio januari janeiro styczen stycznia",
+    "february februar fevrier febrero febbraio februari fevereiro luty lutego",
+    "march marz maerz mrz mars marzo maart mrt marco marzec marca",
+    "april avril abril aprile kwiecien kwietnia",
+    "may mai mayo maggio mei maio maj maja",
+    "june juni juin junio giugno junho czerwiec czerwca",
+    "july juli juillet julio luglio julho lipiec lipca",
+    "august aout agosto augustus sierpien sierpnia",
+    "september septembre septiembre settembre setembro wrzesien wrzesnia",
+    "october oktober octobre octubre ottobre outubro pazdziernik pazdziernika",
+    "november novembre noviembre novembro listopad listopada",
+    "december dezember decembre diciembre dicembre dezembro grudzien grudnia",
 )
 _MONTHS = {
     name[:size]: month
@@ -41,7 +41,13 @@ _FEW = 0.01  # of the lines
 
 def without_time(text: str) -> str:
     """So that there are only as many texts as days."""
-    return _TIME.sub("", text) if ":" in text else re.sub(r"^([0-9]{5})[.,][0-9]+$", r"\1", text)
+    return re.sub(r"^([0-9]{5})[.,][0-9]+$", r"\1", _TIME.sub("", text))
+
+
+def is_a_date(text: str) -> bool:
+    """A number alone, such as 46053 or 12.2026, may be anything."""
+    text = without_time(text)
+    return len(words_in(text)) == 3 and any(_day(text, order) for order in _ORDERS)
 
 
 def days_of(texts: Sequence[str], counts: Array, order: str, name: str) -> Array:

@@ -9,7 +9,14 @@ from domain.records.contents import Lines, Masters, OnProgress
 from domain.records.roles import CUSTOMERS, PRODUCTS, RATES, ROLES, SHIPMENTS, SITES
 from domain.records.words import words_in
 from storage.records.headers import Layout as Layout
-from storage.records.headers import best_layout, layout_of, likeness, require_sound
+from storage.records.headers import (
+    best_layout,
+    layout_of,
+    likeness,
+    require_sound,
+    with_lacking_roles,
+)
+from storage.records.by_content import by_content
 from storage.records.headers import role_called as role_called
 from storage.records.lines import read_lines
 from storage.records.masters import read_masters
@@ -37,7 +44,7 @@ def layouts_of(files: Files, choices: RecordChoices) -> dict[str, Layout]:
             found[kind] = max((card_layout(each, chosen) for each in own), key=likeness)
         else:
             found[kind] = best_layout(own, kind, chosen)
-    return found
+    return {kind: with_lacking_roles(each) for kind, each in by_content(found, choices).items()}
 
 
 def kind_of_sheet(sheet: Sheet) -> str | None:
@@ -68,7 +75,8 @@ def read_shipments(
 ) -> Lines:
     """All the sheets that have the same columns are read, as a sheet for each year has."""
     require_sound(layout)
-    layouts = [layout_of(sheet, SHIPMENTS, choices.columns.get(SHIPMENTS, {})) for sheet in sheets]
+    chosen = {**choices.columns.get(SHIPMENTS, {}), **layout.guessed}
+    layouts = [layout_of(sheet, SHIPMENTS, chosen) for sheet in sheets]
     alike = [each for each in layouts if _headers(each) == _headers(layout)]
     for other in layouts:
         is_meant = other.sheet.is_whole_file or kind_of_sheet(other.sheet) == SHIPMENTS

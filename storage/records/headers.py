@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from domain.data.chain import fold
@@ -20,6 +20,7 @@ from storage.records.vocabulary import form_of, ranks
 _HEADER_WITHIN = 40  # rows
 _LONGEST = 120
 _PREFIXES = ("total", "annual", "yearly", "monthly", "sum", "summe", "actual", "max")
+_TABLE_NAME = re.compile(r"^(LIKP|LIPS|VB[A-Z]{2}|VTT[KP]|KNA1|MAR[AC]|MSEG|MKPF|T001W)[-~._]")
 _UNIT_WORDS = {
     "cwt": "100 lb",
     "pounds": "lb",
@@ -45,6 +46,7 @@ class Layout:
     headers: Sequence[str]  # none is blank, and no two are the same
     columns: Mapping[str, int]  # by role
     problems: Sequence[Problem] = ()
+    guessed: Mapping[str, str] = field(default_factory=dict)  # the headers that their cells gave
 
     def header(self, role: str) -> str:
         return self.headers[self.columns[role]] if role in self.columns else ""
@@ -84,6 +86,7 @@ def currency_code(written: str) -> str:
 @lru_cache(maxsize=8192)
 def _ranks_of(kind: str, header: str) -> dict[str, int]:
     """The roles that a header may have, and its rank for each."""
+    header = _TABLE_NAME.sub("", header)
     whole = words.words_in(header[:_LONGEST])
     parts = words.words_in(BRACKETS.sub(" ", header[:_LONGEST])) or whole
     forms = [form_of(whole), form_of(parts)]
@@ -134,16 +137,23 @@ def layout_of(sheet: Sheet, kind: str, chosen: Mapping[str, str]) -> Layout:
         if role not in columns and at not in columns.values():
             columns[role] = at
     problems += _rivals(sheet, kind, headers, columns, offers)
+    return Layout(sheet, kind, row, headers, columns, problems)
+
+
+def with_lacking_roles(layout: Layout) -> Layout:
+    """With an error for each role that the file needs, and no column has."""
+    sheet, kind, headers, columns = layout.sheet, layout.kind, layout.headers, layout.columns
+    problems = [*layout.problems]
     for roles in NEEDED[kind]:
         if columns.keys().isdisjoint(roles):
             titles = " or ".join(
                 ROLES[kind][role].lower() for role in roles[: 1 + 2 * (roles[0] in FIGURES)]
             )
             message = f"No column of {sheet.name} was recognised as the {titles}."
-            remedy = f"Say which it is ({_hint(kind, roles[0])})."
+            remedy = f"Say which it is ({column_hint(kind, roles[0])})."
             listed = "" if any(each.is_error for each in problems) else f" {_listed(headers)}"
             problems.append(Problem(None, message + listed, remedy))
-    return Layout(sheet, kind, row, headers, columns, problems)
+    return replace(layout, problems=problems)
 
 
 def best_layout(sheets: Sequence[Sheet], kind: str, chosen: Mapping[str, str]) -> Layout:
@@ -197,7 +207,7 @@ def _rivals(
         own = {at: rank for rank, at, each in offers if each == role}
         taken = columns[role]
         if others := [at for at in own if at not in columns.values()]:
-            title, remedy = ROLES[kind][role].lower(), f"({_hint(kind, role)})."
+            title, remedy = ROLES[kind][role].lower(), f"({column_hint(kind, role)})."
             names = listing(f"“{headers[at]}”" for at in others)
             if own[others[0]] == own[taken]:
                 message = (
@@ -210,7 +220,7 @@ def _rivals(
     return problems
 
 
-def _hint(kind: str, role: str) -> str:
+def column_hint(kind: str, role: str) -> str:
     name = role if kind == SHIPMENTS else f"{kind}.{role}"
     return f'`column={{"{name}": HEADER}}`'
 
