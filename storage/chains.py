@@ -42,7 +42,9 @@ def load(
         project, stamp, notes = read_project(path)
         return Loaded(project, kind, notes=notes, stamp=stamp)
     if kind == "csv" and not path.is_dir():
-        raise InputError(f"{path} is one table, and a chain has several. Give its folder.")
+        raise InputError(
+            f"{path} is one table, and a study has several. Give the folder that holds them all."
+        )
     found = interpret(survey(path, encoding=encoding), Choices(number_format=number_format))
     return _loaded(found, kind)
 
@@ -80,7 +82,7 @@ def save(
     except UnicodeEncodeError as error:
         near = ascii(error.object[max(error.start - 20, 0) : error.end + 20])
         raise InputError(
-            f"{path} was not saved: the text {near} holds half a character. Type it again."
+            f"{path} was not saved: the text {near} has a broken character. Type it again."
         ) from error
     return None
 
@@ -120,7 +122,7 @@ def refuse_to_replace_a_chain(path: Path) -> None:
     if any(row and row[0] == MADE_WITH for sheet in sheets.sheets[:1] for row in sheet.rows):
         tables &= {"periods", "items", "plants", "markets"}  # a report has none of these
     if tables:
-        raise InputError(f"{path} holds a chain's data. Give the report another name.")
+        raise InputError(f"{path} holds a study's data. Give the report another name.")
 
 
 def _all_problems(found: Import) -> list[Problem]:

@@ -62,6 +62,8 @@ def actual_network_problems(chain: Chain, data: ResolvedChain) -> Iterator[Probl
     if not has_rows(chain, "actuals"):
         return
     for problem in obstacles(chain, data):
-        remedy = f"{problem.remedy} Until then, the network as it runs cannot be costed."
+        remedy = (
+            f"{problem.remedy} Until then, the cost of the network as it runs cannot be worked out."
+        )
         yield replace(problem, remedy=remedy, severity="warning")
     yield from doubts(chain, data)

@@ -43,7 +43,8 @@ def blank_cost_problems(chain: Chain, data: ResolvedChain) -> tuple[Problem, ...
             if rows := [row for row in rows if (table.name, row) not in reported]:
                 keys = keys_or_all(chain, table.name, rows[0])
                 message = (
-                    f"This row ({keys}) has no {column}, while others like it have, so it is 0."
+                    f"This row ({keys}) has no {column}, though similar rows have one. The blank "
+                    "counts as 0."
                 )
                 problems.append(set_to_zero(cells_of(table.name, rows, column), message, TYPE_IT))
     return tuple(problems)

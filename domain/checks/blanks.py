@@ -132,7 +132,7 @@ def left_at_zero(rows: set[int], found: Lookup) -> list[int]:
 def _prices(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
     if rows := left_at_zero(blank_rows(chain, "prices", "unit_profit"), data.unit_profit):
         sales = keys_or_all(chain, "prices", rows[0])
-        message = f"A blank price is 0, so these sales ({sales}) bring in nothing."
+        message = f"A blank price is 0, so these sales ({sales}) earn nothing."
         yield summarised(cells_of("prices", rows, "unit_profit"), message, "Type the price.")
 
 

@@ -85,7 +85,7 @@ def _column_problems(chain: Chain, table: Table, column: Column) -> Iterator[Pro
 def _empty_rows(chain: Chain, table: Table) -> Iterator[Problem]:
     for index, row in enumerate(chain.rows(table.name)):
         if not row[0] and not row[-1] and is_empty(row):
-            message = "This row is empty, and is passed over."
+            message = "This row is empty, and is ignored."
             place, remedy = Place(table.name, index), "Fill it in or delete it."
             yield warning(place, message, remedy, fix=Fix.deleting([place]))
 
@@ -109,7 +109,9 @@ def _number_fault(cell: Cell, column: Column) -> Problem | None:
         blank = ", or delete the row if it does not apply"
     blank += "".join(f", or {word}" for word in column.words)
     if isinstance(cell, float) and isinf(cell):
-        return Problem(None, "Infinity cannot be solved with.", f"Type a finite number{blank}.")
+        return Problem(
+            None, "The solver cannot use an infinite number.", f"Type a finite number{blank}."
+        )
     if not is_number(cell):
         return Problem(None, f"“{text}” is not a number.", f"Type a {column.kind.value}{blank}.")
     if column.maximum is not None and not (column.minimum or 0) <= cell <= column.maximum:
@@ -121,7 +123,7 @@ def _number_fault(cell: Cell, column: Column) -> Problem | None:
         problem = "is negative" if cell < 0 else "is too low"
         return Problem(None, f"{text} {problem}.", f"Type {column.minimum:g} or more{blank}.")
     if abs(cell) >= LARGEST_NUMBER:
-        remedy = f"Keep it below {LARGEST_NUMBER:g}, in larger units if need be{blank}."
+        remedy = f"Keep it below {LARGEST_NUMBER:g}, in larger units if necessary{blank}."
         return Problem(None, f"{text} is too large to solve reliably.", remedy)
     if column.kind is Kind.INTEGER and cell % 1:
         return Problem(None, f"{text} is not a whole number.", "Round it.")

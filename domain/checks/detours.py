@@ -180,7 +180,7 @@ def _sentence(chain: Chain, data: ResolvedChain, found: Sequence[_Detour], who: 
     return (
         f"{who} sends {way.item} from {way.maker} to {most.end} by way of "
         f"{listing(stops, _MOST_DEPOTS_IN_A_ROW)}{when}, which lowers the duty on a unit from "
-        f"{most.direct:,.4g} to {most.paid:,.4g}.{others} Customs usually goes by where goods "
-        f"were made. If so, add a row to duties with {crossing} as its origin, and solve "
-        "again."
+        f"{most.direct:,.4g} to {most.paid:,.4g}.{others} Customs duties usually depend on where "
+        f"goods were made. If yours do, add a row to duties with {crossing} as its origin, and "
+        "solve again."
     )

@@ -16,7 +16,8 @@ def duty_figure_problems(chain: Chain) -> Iterator[Problem]:
     if rows := sorted(blank_rows(chain, "duties", "rate", "unit_cost", "value")):
         yield summarised(
             cells_of("duties", rows, "rate"),
-            "This row has no figure, so it neither charges a duty nor lifts another row's.",
+            "This row has no figure, so it charges no duty, and does not cancel the duty of "
+            "another row.",
             "Type the rate, or 0 for goods that are exempt.",
         )
     if len(blank_rows(chain, "duties", "rate")) == sum(
@@ -26,7 +27,7 @@ def duty_figure_problems(chain: Chain) -> Iterator[Problem]:
         if rows := [row for row, value in values if value]:
             yield summarised(
                 cells_of("duties", rows, "value"),
-                "This value has no effect: it is only for a rate, and no duty has one.",
+                "This value has no effect: it is only used with a rate, and no duty has a rate.",
                 "Type the rate. A duty for each unit goes in unit_cost.",
             )
 
@@ -46,8 +47,8 @@ def blank_country_problems(chain: Chain) -> Iterator[Problem]:
         if rows := [at for at in blanks if fold(names[at]) not in covered]:
             yield summarised(
                 cells_of(table, rows, "country"),
-                f"{shown(names[rows[0]])} has no country, so it counts as outside each one that "
-                "the duties name.",
+                f"{shown(names[rows[0]])} has no country, so it counts as outside every country "
+                "that the duties name.",
                 "Type its country.",
             )
 

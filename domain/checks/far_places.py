@@ -45,7 +45,7 @@ def far_place_problems(chain: Chain) -> Iterator[Problem]:
     at_zero = [spot for spot in spots if not (spot.north or spot.east)]
     if at_zero and located and _angles(points, _points([(0, 0)])[0]).min() > _NEAR:
         name = shown(at_zero[0].name)
-        message = f"{name} is at 0, 0, which is in the Atlantic, far from the rest."
+        message = f"{name} is at 0, 0, which is in the Atlantic, far from the other places."
         yield summarised([spot.place for spot in at_zero], message, f"{_REMEDY}.")
     if len(located) > 3:
         yield from capped(_unexplained(chain, located, points))
@@ -77,8 +77,8 @@ def _unexplained(chain: Chain, spots: Sequence[_Spot], points: Floats) -> Iterat
         routes = "deliveries" if spot.place.table == MARKET.table else "deliveries or lanes"
         yield warning(
             spot.place,
-            f"{shown(spot.name)} is {distance:,.0f} {chain.distance_unit} from the rest, "
-            "by its coordinates.",
+            f"{shown(spot.name)} is {distance:,.0f} {chain.distance_unit} from the other places, "
+            "according to its coordinates.",
             f"{_REMEDY}. If they are right, type a {figure} in a row of {routes} that names it.",
             fix=fix,
         )

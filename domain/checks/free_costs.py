@@ -46,7 +46,10 @@ def _levels(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
     )
     if cells := cells_of("capacity_levels", free, "depreciation"):
         name, level = map(shown, chain.rows("capacity_levels")[free[0]][:2])
-        message = f"Level {level} of {name} has no cost here, while others have, so it is free."
+        message = (
+            f"Level {level} of {name} has no cost here, so it is free, though other levels have a "
+            "cost."
+        )
         yield set_to_zero(cells, message, TYPE_IT)
 
 
@@ -89,8 +92,8 @@ def _sources(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
         verb = first.kind.verbs[1].lower()
         yield summarised(
             cells,
-            f"A blank cost is 0, so {first.site} {verb} {data.items[first.item].name} for nothing.",
-            f"{TYPE_IT} If it is no source, delete the row.",
+            f"A blank cost is 0, so {first.site} {verb} {data.items[first.item].name} at no cost.",
+            f"{TYPE_IT} If it is not a source of that item, delete the row.",
             Fix.deleting(cells) if has_another else None,
         )
 
@@ -106,7 +109,10 @@ def _depots(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
     blank = blank_rows(chain, "plants", "handling_cost")
     depots = (site for at, site in enumerate(data.plants) if at in unlisted)
     if free := [site for site in depots if site.row in blank and site.force is not False]:
-        message = f"{free[0].name} has no handling cost, while other depots have, so it is free."
+        message = (
+            f"{free[0].name} has no handling cost, so handling there is free, though other depots "
+            "have one."
+        )
         cells = cells_of("plants", [site.row for site in free], "handling_cost")
         yield set_to_zero(cells, message, TYPE_IT)
 
@@ -149,7 +155,9 @@ def _routes(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
             yield summarised(cells, message, remedy, Fix.deleting(cells))
     if cells := cells_of("modes", [modes.rows[mode] for mode in sorted(free_modes)], "unit_cost"):
         name = modes.names[min(free_modes)]
-        message = f"{name} has no cost, while other modes have, so some of its routes are free."
+        message = (
+            f"{name} has no cost, so some of its routes are free, though other modes have one."
+        )
         yield set_to_zero(cells, message, TYPE_IT)
 
 

@@ -27,9 +27,9 @@ def free_stock_problems(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
     future = f" in {data.scenarios[scenario]}" if len(data.scenarios) > 1 else ""
     yield summarised(
         cells_of("sources", rows, "holding_cost"),
-        f"{data.items[first.item].name} at {first.site} costs more after {data.periods[period]}"
-        f"{future}, and a blank holding cost is 0, so the plan can stock up beforehand "
-        "for nothing.",
+        f"{data.items[first.item].name} at {first.site} costs more after "
+        f"{data.periods[period]}{future}, and a blank holding cost is 0, so the plan can build "
+        "stock before that at no cost.",
         STOCK_REMEDY,
         carrying_no_stock(chain),
     )

@@ -42,11 +42,12 @@ def _known_that_falls(chain: Chain) -> Iterator[Problem]:
             blanks = [at for at, parts in known.items() if at < row and parts is None]
             if blanks[0] == min(known) and len(blanks) == [*known].index(row):
                 fix = Fix.writing(
-                    "Know nothing before", [place._replace(row=at) for at in blanks], 0
+                    "Set the earlier blanks to 0", [place._replace(row=at) for at in blanks], 0
                 )
-        was = "blank, which is the whole scenario," if before is None else f"{before:g}"
+        was = "blank, which means all of them," if before is None else f"{before:g}"
         message = (
-            f"What is known cannot fall, but it goes from {was} in {first} to {now:g} in {second}."
+            f"The number of parts known cannot fall over time, but it goes from {was} in {first} "
+            f"to {now:g} in {second}."
         )
         yield Problem(place, message, remedy, related=(other,), fix=fix)
 
@@ -98,9 +99,9 @@ def anticipating_stock_problems(chain: Chain, data: ResolvedChain) -> Iterator[P
     if unsure := [at for at, alike in enumerate(by_period) if len(set(alike)) < len(alike)]:
         yield warning(
             Place("periods", data.period_rows[unsure[0]], "known"),
-            "Building and closing follow what is known, but flows adapt to each scenario. So stock "
-            f"that is carried from {data.periods[unsure[0]]} on may anticipate a future that is "
-            "not known yet, and the result may be too good.",
+            "Building and closing use only what is known by then, but flows are planned for each "
+            f"scenario. So from {data.periods[unsure[0]]} on, the plan may build stock for a "
+            "future that is not known yet, and the result may be too good.",
             "Set carry_stock to no in settings, unless stock between periods matters here.",
             fix=carrying_no_stock(chain),
         )

@@ -43,7 +43,8 @@ _NO_DEMAND = _Cause(
 _NOT_NEEDED = _Cause(
     2,
     f"{_IDLE} nothing that {{2}} makes or handles needs {{0}}.",
-    "A lane brings components to a plant, or goods to a depot. Add what is missing, or delete it.",
+    "A lane brings components to a plant, or goods to a depot. Add what is missing to bom or "
+    "sources, or delete the row.",
 )
 _TAKES_NOTHING = _Cause(
     2,
@@ -54,7 +55,7 @@ _NOTHING_IN_COMMON = _Cause(2, f"{_IDLE} {{1}} has nothing that {{2}} needs.", _
 _INSIDE = _Cause(2, f"{_IDLE} within {{1}}, transport is free.", "Delete the row.")
 _REVERSED = _Cause(
     1,
-    f"{_IDLE} {{1}} has nothing that {{2}} needs, but the other way round it would.",
+    f"{_IDLE} {{1}} has nothing that {{2}} needs, but the opposite direction would work.",
     "Swap the two, if that is meant.",
 )
 

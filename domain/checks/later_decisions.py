@@ -80,7 +80,7 @@ class _Sites:
                 "capacity_levels)",
             )
         if plant in self._forced:
-            return "a force of yes opens it at the start", "Clear the force"
+            return "it is forced to open at the start", "Clear the force"
         if self._exceeds(option.investment, self._data.budgets[option.period]):
             return "its investment is above that period's budget", "Raise the budget in periods"
         return None
@@ -88,9 +88,9 @@ class _Sites:
     def _why_never_closes(self, option: ClosingOption) -> _Reason | None:
         data, plant = self._data, option.plant
         if data.plants[plant].force is False:
-            return "its force is no, so it never stands", "Clear the force in plants"
+            return "its force is no, so it is never open", "Clear the force in plants"
         if plant not in self._first:
-            return "it has no capacity levels, so it never stands", "Add its level 1"
+            return "it has no capacity levels, so it is never open", "Add a capacity level for it"
         if self._may_start(plant):
             return None
         if (first := min(self._opening_periods(plant), default=None)) is None:
@@ -100,7 +100,10 @@ class _Sites:
                 "Let it open",
             )
         if first >= option.period:
-            cause = f"it must stand before it closes, and it opens in {data.periods[first]} at best"
+            cause = (
+                f"it must be open before it closes, and it opens in {data.periods[first]} at the "
+                "earliest"
+            )
             return cause, "Choose a later period"
         return None
 
@@ -129,7 +132,7 @@ class _Sites:
             site = data.plants[free[0].plant]
             yield set_to_zero(
                 cells_of("closings", [each.row for each in free], "closing_cost"),
-                f"A blank cost is 0, so {site.name} closes for nothing in "
+                f"A blank cost is 0, so {site.name} closes at no cost in "
                 f"{data.periods[free[0].period]}, while closing it at the start costs "
                 f"{shown(site.closing_cost)}. A later closing pays only what is typed here.",
                 TYPE_IT,
@@ -153,7 +156,7 @@ class _Sites:
                     Place("closings", option.row, "closing_cost"),
                     f"Closing {site.name} in {data.periods[option.period]} brings in more than "
                     "opening and running it costs, so it may be opened only to be sold.",
-                    "Lower what the sale brings in, or raise the depreciation of its level 1.",
+                    "Lower the income from the sale, or raise the depreciation of its first level.",
                 )
                 return
 
@@ -193,7 +196,8 @@ class _Sites:
         cells = cells_of("markets", [market.row for market in markets], "single_source")
         return summarised(
             cells,
-            f"{markets[0].name} keeps one site throughout, and its demand must be met. So a site "
-            f"that {phrase} cannot serve it ({count(len(sites), 'site')}: {listing(sites, 3)}).",
+            f"{markets[0].name} must be served by the same site in every period, and its demand "
+            f"must be met. So a site that {phrase} cannot serve it ({count(len(sites), 'site')}: "
+            f"{listing(sites, 3)}).",
             f"Clear single_source, or {relax}.",
         )

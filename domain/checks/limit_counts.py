@@ -55,8 +55,13 @@ def _nothing_fits(chain: Chain, data: ResolvedChain, limit: Limit) -> Problem:
             if column == "destination" and not mask.any():
                 remedy = "The measure is lanes for plants and depots, and deliveries for markets."
             elif column == "mode" and not has_rows(chain, limit.measure):
-                remedy = f"A route has a mode only by a row of {limit.measure}, so add one."
-            message = f"{opening}: no {noun} fits it with {shown(cells[column])} as the {column}."
+                remedy = (
+                    f"A route has a mode only if a row of {limit.measure} gives it one, so add "
+                    "such a row."
+                )
+            message = (
+                f"{opening}: no {noun} matches it with {shown(cells[column])} as the {column}."
+            )
             return Problem(Place("limits", limit.row, column), message, remedy)
     remedy = "Choose another measure, or delete the row."
     if limit.measure == "emissions":
@@ -76,14 +81,15 @@ def _reach_problems(
     if not has_rows(chain, limit.measure):
         yield Problem(
             place,
-            f"While deliveries is empty, a delivery has no distance or days for {name} to go by.",
+            f"While deliveries is empty, deliveries have no distance and take no days, so {name} "
+            "cannot measure them.",
             "Add a row to deliveries, with a unit_cost of 0 if they are free.",
         )
     elif limit.within < inf and len(unknown := _without_distance(cost, fitting)):
         origin, end = _ends(data, flow, int(unknown[0]))
         yield Problem(
             place,
-            f"{name} goes by distance, but that from {origin} to {end} is not known.",
+            f"{name} depends on distance, but the distance from {origin} to {end} is not known.",
             "Give both places coordinates (Find coordinates, in the window), or type the "
             f"distance in {limit.measure}.",
         )
@@ -96,7 +102,9 @@ def _reach_problems(
         )
     elif {side.sign for side in sides(limit)} == {1} and not _counts_any(data, limit):
         # A minimum that no route is short enough for is a sound question, whose answer is no.
-        message = f"{name} counts nothing: no {_NOUNS[limit.measure]} that fits it is that short."
+        message = (
+            f"{name} counts nothing: no {_NOUNS[limit.measure]} that matches it is that short."
+        )
         yield Problem(place, message, f"Raise {column}, or delete the row.")
 
 

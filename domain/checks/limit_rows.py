@@ -66,7 +66,7 @@ def _shares_as_amounts(row: int, limit: Record, measure: str) -> Iterator[Proble
             share = place._replace(column=f"{column}_share")
             yield warning(
                 place,
-                f"{column} is an amount, so this is {shown(cell)} of one unit.",
+                f"{column} is an amount and not a share, so this means {shown(cell)} of one unit.",
                 f"For {shown(100.0 * cell)}%, type it as the {share.column}.",
                 fix=Fix(f"Move it to {share.column}", ((place, None), (share, cell))),
             )
@@ -81,7 +81,8 @@ def _share_of_itself(row: int, limit: Record, measure: str) -> Iterator[Problem]
         for column in (each for each in _SHARES if is_number(limit[each])):
             yield warning(
                 Place("limits", row, column),
-                f"{shown(limit['limit'])} counts all that its share is of, so that is always 100%.",
+                f"The share in {shown(limit['limit'])} is always 100%, because the row compares a "
+                "total with itself.",
                 "Name the origin whose share is meant, or set for_each to origin.",
             )
 
@@ -90,7 +91,7 @@ def _free(row: int, limit: Record, measure: str) -> Iterator[Problem]:
     if limit["penalty"] == 0:
         yield warning(
             Place("limits", row, "penalty"),
-            f"With a penalty of 0, {shown(limit['limit'])} is missed for nothing, so it does not "
-            "change the plan.",
-            "Leave the penalty blank if the limit must hold, or type its price.",
+            f"With a penalty of 0, {shown(limit['limit'])} can be missed at no cost, so it does "
+            "not change the plan.",
+            "Leave the penalty blank if the limit must be kept, or type what it costs to miss it.",
         )

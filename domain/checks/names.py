@@ -88,7 +88,7 @@ def _references(
 
     def unknown(cell: Cell) -> Problem:
         if cell in groups:
-            message = f"{shown(cell)} is a group, and only one name can stand here."
+            message = f"{shown(cell)} is a group, and this cell takes a single name."
             return Problem(None, message, "Type a row for each of its members.")
         elsewhere = [owner for owner, names in known.items() if fold(cell) in names]
         guess = closest(fold(cell))
@@ -97,13 +97,15 @@ def _references(
             blank = f"each {column.name}" if column.key else "all"
             remedy = f"For {blank}, leave the cell blank. Otherwise add"
         if table.name == "groups":
-            message = f"“{shown(cell)}” is no item, site, market, period, scenario, mode or group."
+            message = (
+                f"“{shown(cell)}” is not an item, site, market, period, scenario, mode or group."
+            )
             return Problem(None, message, f"{remedy} it to its table.")
         remedy, aside = f"{remedy} it to {owners}.", ""
         if elsewhere:
             aside = f", but in {elsewhere[0]}"
         elif column.takes_groups and (groups.names or table.since >= TABLES["groups"].since):
-            aside = ", and it is no group"
+            aside = ", and it is not a group"
             remedy = (
                 f"{remedy[:-1]}, or make it a {_WAYS_TO_GROUP.get(column.refers_to[0], 'group')}."
             )
@@ -112,7 +114,7 @@ def _references(
         return Problem(None, f"“{shown(cell)}” is not in {owners}{aside}.", remedy)
 
     def raw(cell: Cell) -> Problem:
-        message = f"{shown(cell)} is a raw material, and only a product can stand here."
+        message = f"{shown(cell)} is a raw material, and this cell takes a product."
         return Problem(None, message, "Name a product, or change its kind in items.")
 
     yield from report_values(chain, place, cells, unknown_names, unknown, find_fix)

@@ -30,7 +30,7 @@ _IDLE_SETTINGS = {
     ),
     "circuity": (
         "The circuity has no effect, as no route has a distance_cost or a max_distance.",
-        "Give a route one, or clear this.",
+        "Give a route one of those, or clear this.",
     ),
     "carbon_price": (
         "The carbon_price has no effect, as nothing has emissions.",
@@ -104,7 +104,7 @@ def _usage_at_vendors(chain: Chain) -> Iterator[Problem]:
     if cells := cells_of("sources", rows, "capacity_usage"):
         message = "A vendor has no capacity to use, so this figure has no effect."
         fix = Fix.writing("Clear it", cells, None)
-        yield summarised(cells, message, "Its limit is max_volume.", fix)
+        yield summarised(cells, message, "To limit a vendor, use max_volume.", fix)
 
 
 def _weights_without_a_rate(chain: Chain) -> Iterator[Problem]:
@@ -113,7 +113,8 @@ def _weights_without_a_rate(chain: Chain) -> Iterator[Problem]:
     if rows and not uses_weights(chain):
         yield summarised(
             cells := cells_of("items", rows, "weight"),
-            "This weight has no effect: only a distance_cost is by weight, and no route has one.",
+            "This weight has no effect: only a distance_cost depends on weight, and no route has "
+            "one.",
             "A route's unit_cost is for one unit, whatever it weighs.",
             Fix.writing("Clear it", cells, None),
         )
@@ -216,8 +217,8 @@ def _budgets_without_effect(chain: Chain) -> Iterator[Problem]:
     if rows and chain.rows("capacity_levels") and not any(chain.column("expansions", "investment")):
         yield summarised(
             cells_of("periods", rows, "budget"),
-            "A period's budget is for expansions alone, and none has an investment, so it limits "
-            "nothing.",
+            "A period's budget applies only to expansions, and none has an investment, so it "
+            "limits nothing.",
             "For what is built at the start, set initial_budget in settings.",
         )
 

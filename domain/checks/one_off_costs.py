@@ -23,13 +23,17 @@ def one_off_cost_problems(chain: Chain, data: ResolvedChain) -> Iterator[Problem
     yield from _uncharged_investments(chain, data, "expansions", added)
     if sites := closed_without_standing(chain, data):
         cells = cells_of("plants", [site.row for site in sites], "closing_cost")
-        gain = "counts in favour of building it" if sites[0].closing_cost > 0 else "is a windfall"
+        gain = (
+            "makes building it look better than it is"
+            if sites[0].closing_cost > 0
+            else "counts as income that is not real"
+        )
         when = " at the start" if fold(sites[0].name) in may_open_from(chain) else ""
         yield summarised(
             cells,
-            f"{sites[0].name} is not there today, yet its closing_cost is due if it is not built"
-            f"{when}, which {gain}.",
-            "Clear the closing_cost or, if the site stands today, give it a current_level.",
+            f"{sites[0].name} does not exist today, but its closing_cost is charged if it is not "
+            f"built{when}, which {gain}.",
+            "Clear the closing_cost or, if the site is open today, give it a current_level.",
             Fix.writing("Clear it", cells, None),
         )
 

@@ -25,12 +25,12 @@ _NOT_AMOUNTS = (
     *("transit_days", "emissions", "circuity", "rate"),
 )
 
-_NO_AMOUNT = "seems to stand for something other than an amount"
-_IF_A_TYPO = "If it is a slip, or in another unit, correct it."
+_NO_AMOUNT = "looks like a placeholder, and not like a real amount"
+_IF_A_TYPO = "If it is a typing error, or in another unit, correct it."
 _BLANK = "For “no limit”, leave the cell blank."
 _NO_ROUTE = (
-    "For “no route”, delete the row, and see that no row with blank keys covers it: "
-    "only the routes that {table} lists exist."
+    "For “no route”, delete the row, and check that no row with blank names covers it: only the "
+    "routes that {table} lists exist."
 )
 _NO_SUPPLY = (
     "For “not from here”, set force to no in sources, or availability to 0 in source_costs."
@@ -40,7 +40,7 @@ _NO_OPTION = "For “never”, delete the row."
 _REMEDIES = {
     ("lanes", "unit_cost"): _NO_ROUTE.format(table="lanes"),
     ("deliveries", "unit_cost"): _NO_ROUTE.format(table="deliveries"),
-    ("limits", "penalty"): "For “it must hold”, leave the cell blank.",
+    ("limits", "penalty"): "For “it must be kept”, leave the cell blank.",
     ("plants", "closing_cost"): "For “keep it”, set force to yes.",
     ("demand", "shortage_cost"): "For “all must be delivered”, type the quantity as min_quantity.",
     ("prices", "unit_profit"): _NO_ROUTE.format(table="prices"),
@@ -90,7 +90,9 @@ def suspects(chain: Chain) -> list[Problem]:
         if each.spread > _WIDE:
             least, most = (_places(chain, each, size, size)[0] for size in _ends(each))
             message = f"This column runs from {' to '.join(map(shown, _ends(each)))}."
-            remedy = "Bring the two nearer, with other units if need be."
+            remedy = (
+                "Make the largest and the smallest less different, with other units if necessary."
+            )
             found.append(warning(most, message, remedy, least))
     return found
 
@@ -130,9 +132,15 @@ def _outliers_in(chain: Chain, each: _Sizes) -> Problem | None:
             small = _places(chain, each, each.sizes[0], below)
             is_odder = len(large) < len(small) if len(large) != len(small) else above * below > 1
             if above >= _MILLION or is_odder:
-                rest = f"dwarfs the rest of this column, which ends at {_typed(chain, each, below)}"
+                rest = (
+                    "is far larger than the rest of this column, which ends at "
+                    f"{_typed(chain, each, below)}"
+                )
                 return _outlier_warning(chain, large, rest, _remedy(each.table, each.column))
-            rest = f"is tiny: the rest of this column starts at {_typed(chain, each, above)}"
+            rest = (
+                "is far smaller than the rest of this column, which starts at "
+                f"{_typed(chain, each, above)}"
+            )
             return _outlier_warning(chain, small, rest, _IF_A_TYPO)
     return None
 

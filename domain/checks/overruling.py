@@ -152,7 +152,7 @@ def changes_without_effect(
         effect = "no" if found.lost == found.cases else "little"
         message = f"The {_cell_in_words(chain, place, who)} has {effect} effect: {found.in_words}."
         if found.by:
-            remedy = "Change those rows too, or use a row of factors, which reaches them all."
+            remedy = "Change those rows too, or use a row of factors, which applies to them all."
             yield warning(place, message, remedy, found.by)
         else:
             yield warning(place, message, "Check the names in its row.")

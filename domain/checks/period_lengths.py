@@ -38,8 +38,8 @@ def period_length_problems(chain: Chain, data: ResolvedChain) -> Iterator[Proble
         effect = "its money is discounted" if is_discounted else "its stock is charged"
         yield summarised(
             cells,
-            f"By the names of the periods, {name} lasts {_in_words(years)}, but {effect} "
-            f"as for {_in_words(times[name].years)}.",
+            f"Judging by the names of the periods, {name} lasts {_in_words(years)}, but {effect} "
+            f"as if it lasted {_in_words(times[name].years)}.",
             f"Type its length in years: {years:.6g}. Demand, capacity and running costs stay "
             "those of the whole period.",
             Fix("Take the lengths from the names", tuple(zip(cells, lengths, strict=True))),

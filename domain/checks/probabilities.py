@@ -20,7 +20,7 @@ def probability_problems(chain: Chain) -> Iterator[Problem]:
         yield Problem(
             Place("scenarios", rows[0][0], "probability"),
             "No scenario has a probability above 0.",
-            "Give at least one a weight, or leave all blank to make them equally likely.",
+            "Give at least one a probability, or leave all blank to make them equally likely.",
         )
         return
     for index, name, weight in left_out:
@@ -28,7 +28,7 @@ def probability_problems(chain: Chain) -> Iterator[Problem]:
         yield warning(
             Place("scenarios", index, "probability"),
             f"{shown(name)} has {cause}, so it is left out.",
-            "Give it a weight above 0 if it should count.",
+            "Give it a probability above 0 if it should count.",
         )
     weights = {index: weight for index, _, weight in rows if is_number(weight) and weight > 0}
     if len(weights) == len(rows) and len(set(weights.values())) > 1:

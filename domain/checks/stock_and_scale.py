@@ -20,7 +20,8 @@ def stock_problems(chain: Chain) -> Iterator[Problem]:
             yield Problem(
                 Place("plants", row, "stock_volume"),
                 f"{shown(site['plant'])} has a stock_value, but no stock_volume that it goes with.",
-                "Type the capacity that the site uses in a period when it keeps that stock.",
+                "Type the volume that passes through the site in a period (the capacity used) when "
+                "it keeps that stock.",
                 "error" if rate else "warning",  # with no rate, the stock has no cost to get wrong
             )
         elif site["stock_value"]:
@@ -54,8 +55,8 @@ def _free_transit(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
         cells = cells_of("items", [item.row for item in items], "value")
         yield summarised(
             cells,
-            f"{items[0].name} has no value, while other items have, so its days in transit cost "
-            "nothing.",
+            f"{items[0].name} has no value, so its days in transit cost nothing, though other "
+            "items have a value.",
             "Type the value of one unit, or 0.",
             Fix.writing("Set to 0", cells, 0.0),
         )
@@ -77,6 +78,6 @@ def _scale_beyond_the_cost(data: ResolvedChain) -> Iterator[Problem]:
             Place("capacity_levels", level.row, "cost_change"),
             f"This takes {-changes[at]:,.6g} off a unit of {data.items[source.item].name} at "
             f"{source.site}, which costs only {costs[at]:,.6g}, so each unit counts as income.",
-            "cost_change is money for each unit of capacity, and that of all standing levels adds "
-            "up. It is not a share of the cost.",
+            "cost_change is money for each unit of capacity, and is added up over all the levels "
+            "that are built. It is not a share of the cost.",
         )

@@ -46,7 +46,10 @@ def missing_tables(chain: Chain) -> Iterator[Problem]:
             message = "This table is required, and it has no rows."
             remedy = f"Add at least one, with {needed}."
             if table.name == "sources" and chain.sites(DEPOT) and not chain.sites(PLANT):
-                remedy += " Depots only pass goods on: where they start, the kind is plant."
+                remedy += (
+                    " Depots only pass goods on. Set the kind to plant for the sites where goods "
+                    "start."
+                )
             if table.name == "prices":
                 remedy += " For a study of cost alone, set objective to cost in settings."
             yield Problem(Place(table.name), message, remedy)
@@ -99,7 +102,7 @@ def _holes_in_levels(chain: Chain) -> Iterator[Problem]:
                     Place("capacity_levels", row_of[level], "level"),
                     f"{shown(rows[row_of[level]][0])} has level {level:g} but no level "
                     f"{below + 1:g}.",
-                    "Number its levels 1, 2, 3 and so on, without holes.",
+                    "Number its levels 1, 2, 3 and so on, with none left out.",
                 )
 
 
@@ -122,7 +125,8 @@ def _current_levels_that_do_not_exist(chain: Chain) -> Iterator[Problem]:
             yield Problem(
                 Place("plants", index, "current_level"),
                 f"{shown(plant)} has no level {shown(level)} in capacity_levels.",
-                "Type the number of the level that stands today, such as 1, or add that level.",
+                "Type the number of the level that the site has today, such as 1, or add that "
+                "level.",
             )
 
 

@@ -76,7 +76,7 @@ def _fixed_costs_already_paid(chain: Chain) -> Iterator[Problem]:
             cells,
             f"{first['site']} is in use for {first['item']}, so its fixed_cost of "
             f"{shown(first['fixed_cost'])} is already paid. The objective charges it again, which "
-            "can drive the design away from that source.",
+            "can make the solver avoid that source.",
             "Clear it. If it is paid in every period, move it to the plant's running_cost or, for "
             "a vendor, into the unit_cost.",
             Fix.writing("Clear it", cells, None),
@@ -95,12 +95,18 @@ def _in_use_without_effect(chain: Chain) -> Iterator[Problem]:
 
     def cause(item: str, site: str, answer: str) -> tuple[str, str] | None:
         if not has_today:
-            return "no site has a current_level", "Say in plants which sites stand today."
+            return (
+                "no site has a current_level",
+                "In plants, give each site that is open today its current_level.",
+            )
         if site in depots and (answer == "yes" or site in standing):
-            return "it is for plants and vendors", "Say where a depot stands by its current_level."
+            return (
+                "it is for plants and vendors",
+                "To say that a depot is open today, give it a current_level.",
+            )
         if answer == "yes" and site in plants and site not in standing:
             return (
-                "the plant does not stand today",
+                "the plant is not open today",
                 "Give it a current_level, or clear this.",
             )
         if answer == "no" and site in suppliers and item not in settled:

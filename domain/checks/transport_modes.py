@@ -20,7 +20,7 @@ def shipment_problems(chain: Chain) -> Iterator[Problem]:
         if rows := [row for row, speed in enumerate(chain.column(table, "speed")) if speed == 0]:
             yield summarised(
                 cells_of(table, rows, "speed"),
-                "A speed of 0 is taken for none, so the distance adds no days.",
+                "A speed of 0 counts as blank, so the distance adds no days.",
                 "Type the distance covered in a day, or leave it blank.",
             )
     for row, circuity in enumerate(chain.column("modes", "circuity")):
@@ -41,7 +41,8 @@ def _loads_without_trips(chain: Chain) -> Iterator[Problem]:
         if rows := [row for row, load in enumerate(chain.column(table, "load")) if load]:
             yield summarised(
                 cells_of(table, rows, "load"),
-                "This load has no effect: it shares out the cost of a trip, and no trip has one.",
+                "This load has no effect: it is only used to divide the cost of a trip, and no "
+                "trip has a cost.",
                 "Type a trip_cost or a trip_distance_cost. To cap a route, use limits.",
             )
 
@@ -71,7 +72,7 @@ def unused_mode_problems(chain: Chain, data: ResolvedChain) -> Iterator[Problem]
         else:
             yield warning(
                 place,
-                f"No route uses {name}: each that its rows cover is out of reach, or has nothing "
-                "to carry.",
+                f"No route uses {name}: every route that its rows cover is too long for it, or has "
+                "nothing to carry.",
                 "Raise its max_distance, or delete the mode.",
             )

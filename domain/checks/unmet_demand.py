@@ -111,7 +111,7 @@ def _short(chain: Chain, potential: Potential, finding: Finding) -> Cause:
         remedy += ", or clear single_source"
     may_hold = any(data.sources[each].max_stock for each in bottleneck.sources)
     if found.first and may_hold and not chain.carries_stock:
-        remedy += ", or set carry_stock to yes if earlier periods have room"
+        remedy += ", or set carry_stock to yes if earlier periods have spare capacity"
     cells = _limiting_cells(chain, potential, found)
     place, related = next(iter(cells), None), tuple(cells[1:])
     supply = Problem(place, "This limits the supply.", f"{remedy}.", related=related)
@@ -132,12 +132,15 @@ def _sums(data: ResolvedChain, found: Shortfall) -> str:
         subject, supply_of = "The demand that must be met", f"{sites or 'its sources'} can supply"
     elif kind == "making":
         items = listing((data.items[item].name for item in things), 3)
-        subject, supply_of = f"Making {items} for the demand that must be met", f"{sites} can give"
+        subject, supply_of = (
+            f"Making {items} for the demand that must be met",
+            f"{sites} can provide",
+        )
     else:
         subject = f"The demand that must be met in {_places(_markets(data, things), 4)}"
-        supply_of = f"the sites that deliver there ({sites}) can give"
+        supply_of = f"the sites that deliver there ({sites}) can provide"
     if kind == "single source":
-        supply_of = "its single source can give"
+        supply_of = "its single source can provide"
     return f"{subject} takes at least {need}, and {supply_of} at most {supply}{stock}."
 
 

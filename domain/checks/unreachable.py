@@ -58,7 +58,7 @@ def _unusable_plants(data: ResolvedChain) -> Iterator[Problem]:
     for index, plant in enumerate(data.plants):
         if index not in capacity:
             message = f"{plant.name} has no capacity levels, so it can never open."
-            yield _warning("plants", plant.row, "plant", message, "Add its level 1.")
+            yield _warning("plants", plant.row, "plant", message, "Add a capacity level for it.")
         elif plant.min_usage > capacity[index] * (1 + 1e-12):  # 0.1 + 0.7 falls short of 0.8
             message = (
                 f"{plant.name} can never open: min_usage {shown(plant.min_usage)} is above its "
@@ -90,7 +90,11 @@ def _items_short_of_sources(data: ResolvedChain) -> Iterator[Problem]:
             column, remedy = "min_sources", "Lower min_sources, or add sources."
             cause = f"needs {item.min_sources:g} sources and has {sources[index]}"
         elif item.max_sources == 0:
-            column, cause, remedy = "max_sources", "may have no source", "Blank means no limit."
+            column, cause, remedy = (
+                "max_sources",
+                "may have no source",
+                "Raise max_sources, or leave it blank for no limit.",
+            )
         else:
             continue
         yield _warning("items", item.row, column, f"{item.name} {cause}, {never}.", remedy)
@@ -203,7 +207,7 @@ def _demand_out_of_reach(data: ResolvedChain, chain: Chain) -> Iterator[Problem]
         markets = [data.markets[data.outlets[index].market].name for index in outlets]
         where = listing(markets) if len(markets) <= 4 else count(len(markets), "market")
         name, verb = data.items[item].name, "delivered to" if data.is_cost_study else "sold in"
-        cause, remedy = "nothing takes it there", "See to its prices and deliveries."
+        cause, remedy = "nothing takes it there", "Check its prices and deliveries."
         if number < _MOST_EXPLAINED:
             cause, remedy = _why_unserved(chain, data, supplied, sources[item], markets[0])
         message = f"{name} can never be {verb} {where}: it has demand there, but {cause}."

@@ -38,7 +38,8 @@ def too_many_rows(table: str) -> Problem:
     return Problem(
         Place(table),
         f"This table has more rows than the limit of {ROWS:,}.",
-        "Leave a key blank where a value is the same for each one, or use fewer scenarios.",
+        "Where a value is the same for all items, places, periods or scenarios, use one row and "
+        "leave that name blank. Or use fewer scenarios.",
     )
 
 

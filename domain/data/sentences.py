@@ -74,7 +74,7 @@ class _LimitWords:
     def sentence(self) -> str:
         clauses = list(filter(None, [self._amount_clause(), self._share_clause()]))
         if not clauses:
-            return "Nothing is limited, since the row gives no least and no most."
+            return "Nothing is limited, since the row has no minimum and no maximum."
         when = self._when()
         text = _sentence(f"{when}," if when else "", ", and ".join(clauses))
         if self._cells["penalty"] is None:

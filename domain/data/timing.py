@@ -61,7 +61,7 @@ def with_opening_from(chain: Chain, site: str, start: From | None) -> Chain:
     """
     plant, levels = _plant(chain, site), _levels(chain, site)
     if start and 1 not in levels:
-        raise InputError(f"{site} has no level 1. Add it in capacity_levels first.")
+        raise InputError(f"{site} has no capacity level 1. Add it in capacity_levels first.")
     if start and (force := fold(plant["force"]) or _forced_level(levels)):
         state = "open at the start" if force == "yes" else "to stay closed"
         raise InputError(f"{site} is forced {state}, so it cannot open later. Clear its force.")

@@ -221,7 +221,9 @@ def find_variant(variants: Sequence[Variant], name: str) -> Variant:
         if fold(variant.name) == fold(name):
             return variant
     if not variants:
-        raise InputError(f"There is no variant {name}: this is not a project that has variants.")
+        raise InputError(
+            f"There is no variant {name}: only a project has variants, and this study has none."
+        )
     names = ", ".join(variant.name for variant in variants)
     raise InputError(f"There is no variant {name}. Choose one of: {names}.")
 

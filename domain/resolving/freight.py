@@ -138,7 +138,8 @@ class Freight:
         for place, cause in needs.items():
             yield Problem(
                 place,
-                f"{cause}, but no load to share the cost of a trip among.",
+                f"{cause}, but no load, which is needed to turn the cost of a trip into a cost for "
+                "each unit.",
                 "Type the weight of a typical shipment, above 0, as its load.",
             )
 

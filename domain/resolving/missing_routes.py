@@ -95,8 +95,9 @@ def _out_of_reach(
         )
         return Problem(Place("rate_cards"), message, "Add a row to rate_cards, or lower the load.")
     message = (
-        f"{route.end} is {distances[mode]:,.6g} {unit} from {route.origin}"
-        f"{f' by {name}' if name else ''}, beyond the reach of {reaches[mode]:,.6g} {unit}"
+        f"{route.end} is {distances[mode]:,.6g} {unit} from "
+        f"{route.origin}{f' by {name}' if name else ''}, beyond the maximum distance of "
+        f"{reaches[mode]:,.6g} {unit}"
     )
     if reaches[mode] < own.figures.at(0, 0)[mode]:
         place = Place("rate_cards", modes.cards[mode][-1].row, "up_to_distance")

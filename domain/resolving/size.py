@@ -47,10 +47,10 @@ def oversize(chain: Chain) -> list[Problem]:
         return []
     routes = f"at least {count(size.routes, 'route')} in reach, and " if size.routes else ""
     message = (
-        f"The chain is too large for the {memory.gigabytes(room)} of memory that it can have here. "
-        f"It has {routes}{count(size.scenarios, 'scenario')} × {count(size.periods, 'period')} × "
-        f"{size.sources + size.outlets:,} sources and demands, which take "
-        f"{'over' if size.routes else 'about'} {memory.gigabytes(size.bytes)}."
+        f"The study is too large for the {memory.gigabytes(room)} of memory that it can use on "
+        f"this computer. It has {routes}{count(size.scenarios, 'scenario')} × "
+        f"{count(size.periods, 'period')} × {size.sources + size.outlets:,} sources and demands, "
+        f"which take {'over' if size.routes else 'about'} {memory.gigabytes(size.bytes)}."
     )
     return [Problem(Place(_largest_table(size)), message, SHRINK)]
 

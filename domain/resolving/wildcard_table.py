@@ -279,11 +279,11 @@ class WildcardTable:
             for key, number in numbers
             if max(key.typed[earlier], key.typed[later]) >= 0
         )
-        remedy = "Delete one, make them agree, or fill in more keys in the one that should win."
+        remedy = "Delete one, make them agree, or fill in more names in the row that should apply."
         if any(max(key.typed[earlier], key.typed[later]) >= key.size for key in self._keys):
             remedy = (
-                "Neither row lies within the other. Add a row for what they share, "
-                "make them agree, or change the groups."
+                "Each row also covers cases that the other does not. Add a row for the cases that "
+                "both cover, make them agree, or change the groups."
             )
             if all(key.typed[earlier] == key.typed[later] for key in self._keys):
                 remedy = "Delete one, or make them agree."

@@ -94,7 +94,7 @@ def reason_to_open_nothing(data: ResolvedChain, currency: str) -> str:
         for line in lines
         if line.cost is not None
     )
-    return f"Even by the cheapest way, {listing(losing, 3)}."
+    return f"Even by the cheapest route, {listing(losing, 3)}."
 
 
 def _capacities(data: ResolvedChain) -> Floats:

@@ -62,10 +62,10 @@ def _impossible(limit: Limit, column: str, reason: str, obstacle: Problem) -> Im
     change = "Raise" if column.startswith("max") else "Lower"
     cell = Problem(
         Place("limits", limit.row, column),
-        f"{limit.name} must hold.",
+        f"{limit.name} must be kept.",
         f"{change} {column}, or give the limit a penalty.",
     )
-    return Impossible(f"{limit.name} cannot hold: {reason}.", cell, obstacle)
+    return Impossible(f"{limit.name} cannot be kept: {reason}.", cell, obstacle)
 
 
 def _sites(potential: Potential, limit: Limit) -> Impossible | None:
@@ -95,7 +95,7 @@ def _sites(potential: Potential, limit: Limit) -> Impossible | None:
         if len(forced) + potential.places_left(kind == "depot") < limit.least:
             most = getattr(data, setting)
             obstacle = Problem(Place("settings"), f"{setting} is {most:g}.", f"Raise {setting}.")
-            reason = f"{asked}, more than a {setting} of {most:g} leaves room for"
+            reason = f"{asked}, which is more than a {setting} of {most:g} allows"
             return _impossible(limit, "min", reason, obstacle)
     return None
 
@@ -110,7 +110,9 @@ def _supply(potential: Potential, limit: Limit, rounding: float) -> Impossible |
 def _lanes(potential: Potential, limit: Limit, rounding: float) -> Impossible | None:
     """Stock can be shipped too, so all that is plain is whether any lane counts."""
     data, most = potential.data, _unlimited_if_counted(potential.data, limit, "transport")
-    obstacle = Problem(Place("lanes"), "No lane counts towards it.", "Add a lane that fits it.")
+    obstacle = Problem(
+        Place("lanes"), "No lane counts towards it.", "Add a lane that matches the limit."
+    )
     return _too_little(data, limit, most, rounding, "the lanes that count can carry", obstacle)
 
 

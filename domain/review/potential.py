@@ -81,15 +81,23 @@ class Potential:
                 why = place, "is forced to stay closed", "Clear the force."
             elif first is None:
                 place = Place("plants", plant.row, "plant")
-                why = place, "has no capacity levels", "Add its level 1."
+                why = place, "has no capacity levels", "Add a capacity level for it."
             elif first.force is False and not plant.may_open_later:
                 place = Place("capacity_levels", first.row, "force")
-                why = place, "may not build its level 1", "Clear the force."
+                why = (
+                    place,
+                    "is not allowed to open at the start (its level 1 has a force of no)",
+                    "Clear the force.",
+                )
             elif first.investment > self._budget and not plant.may_open_later:
                 place = Place("capacity_levels", first.row, "investment")
-                why = place, "takes more than the initial budget", "Raise initial_budget."
+                why = place, "needs more than the initial budget", "Raise initial_budget."
             elif index not in self.forced and not left[plant.is_depot]:
-                why = Place("settings"), f"has no place within {setting}", f"Raise {setting}."
+                why = (
+                    Place("settings"),
+                    f"cannot open without exceeding {setting}",
+                    f"Raise {setting}.",
+                )
             else:
                 continue
             closed[index] = Problem(why[0], f"{plant.name} {why[1]}.", why[2])
@@ -110,7 +118,7 @@ class Potential:
         if source.plant in self.closed:
             return self.closed[source.plant]
         if source.force is False and self.assigned is not None:
-            message = f"{source.site} is no source of {item.name} in this design."
+            message = f"{source.site} is not a source of {item.name} in this design."
             return Problem(None, message, "Add it to the design.")
         if source.force is False:
             message = f"{source.site} may not be a source of {item.name}."

@@ -26,7 +26,7 @@ class BrokenCell:
     @classmethod
     def error(cls, shown: str) -> "BrokenCell":
         message = f"The cell holds the error {shown}."
-        return cls(shown, message, "Mend its formula, or type a value.")
+        return cls(shown, message, "Correct its formula, or type a value.")
 
 
 Raw = str | float | date | BrokenCell  # a cell as the file holds it; a blank is ""

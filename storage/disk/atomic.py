@@ -28,7 +28,7 @@ _REASONS = {
     errno.EROFS: _READ_ONLY,
     errno.ENOENT: "its folder does not exist. Create the folder, or save somewhere else",
     errno.EISDIR: "a folder has that name. Choose another name",
-    errno.ENOTDIR: "a file stands where its folder should be. Choose another name",
+    errno.ENOTDIR: "a file has the name of its folder. Choose another name",
 }
 
 

@@ -62,8 +62,8 @@ def kind_to_write(path: Path) -> FileKind:
         if kind_of(path) == "project":  # opened under another name
             return "project"
     raise InputError(
-        f"A chain cannot be written as {suffix}. End the name in .chainplan or .xlsx, "
-        "or give no suffix for a folder of CSV tables."
+        f"A study cannot be written as {suffix}. End the name in .chainplan or .xlsx, or give no "
+        "suffix for a folder of CSV tables."
     )
 
 

@@ -45,7 +45,7 @@ def without_lone_column(layout: SheetLayout) -> SheetLayout:
     table, other = next(each for each in _COLUMNS.items() if each[1] != name)
     roles = {position: role for position, role in layout.roles.items() if position != at}
     return replace(layout, roles=roles, skipped=layout.skipped | {at}).with_warning(
-        f"The column “{header[:60]}” has no column {other} in {table} to go with it, so it was "
-        "taken for one of your own, and was ignored.",
+        f"The column “{header[:60]}” has no column {other} in {table} to go with it, so it does "
+        "not seem to be part of the study, and was ignored.",
         f"If it is meant as {name}, add {other} to {table}.",
     )

@@ -70,7 +70,7 @@ def extra_tables(
         for column in table.values:
             if UNLIMITED in column.words and column.name not in extra.present:
                 extra = replace(extra, constants={**extra.constants, column.name: UNLIMITED})
-                notice += f" That gives no {column.name}, so each is {UNLIMITED}."
+                notice += f" It gives no {column.name}, so each is {UNLIMITED}."
         required = {column.name for column in table.columns if column.required}
         is_implied = table.name in begun and UNLIMITED in extra.constants.values()
         if (extra.value_positions or is_implied) and required <= extra.present:

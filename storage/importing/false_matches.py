@@ -51,7 +51,7 @@ def check_exact_match(layout: SheetLayout, context: ImportContext) -> Problem | 
     if lacks:
         return _ignored_warning(layout, f"has no column {listing(lacks)}")
     if any(_unfit_example(layout.rows.sample(used[c.name]), c) for c in table.keys if c.choices):
-        return _ignored_warning(layout, f"has other words under {table.keys[0].name}")
+        return _ignored_warning(layout, f"has unexpected words under {table.keys[0].name}")
     return None
 
 
@@ -119,7 +119,7 @@ def _foreign_words(
     for at in (at for at in layout.roles if layout.column(at).required):
         column, cells = layout.column(at), layout.rows.sample(at)
         if column.choices and _unfit_example(cells, column):
-            return f"has other words under {column.name}"
+            return f"has unexpected words under {column.name}"
         known = (names.fits(raw, layout.table.name, column) or raw in own for raw in cells)
         mistyped = (is_typo_of(raw_text(raw), names.meant(column)) for raw in cells[:_MOST_TYPOS])
         if column.refers_to and not (is_used or any(known) or (not is_guess and any(mistyped))):
@@ -148,7 +148,7 @@ def _foreign_records(layout: SheetLayout, context: ImportContext, has_our_header
     if layout.present.isdisjoint(ends):
         return f"has no column {' or '.join(ends)}"
     if foreign:
-        return f"has other names than this study under {listing(foreign)}"
+        return f"has names that this study does not use under {listing(foreign)}"
     has_more = len(layout.roles) < sum(not is_blank(raw) for raw in layout.header)
     return (
         "has several rows for one route" if has_more and not are_distinct(layout.rows, keys) else ""
@@ -159,7 +159,7 @@ def _foreign_figures(layout: SheetLayout, is_guess: bool) -> str | None:
     figures = [at for at in layout.value_positions if layout.column(at).numeric]
     unfit = (_unfit_example(layout.rows.sample(at), layout.column(at)) for at in figures)
     is_foreign = any(text and (is_guess or not is_mistyped_number(text)) for text in unfit)
-    return None if figures and not is_foreign else "has no figures of ours"
+    return None if figures and not is_foreign else "has no figures that fit the table"
 
 
 def check_guessed_match(
@@ -185,7 +185,7 @@ def check_guessed_match(
         if _unfit_example(layout.rows.sample(layout.key_positions[0]), table.keys[0]):
             return _ignored_warning(layout, "has no setting")
     elif not (_has_known_names(layout, context) and layout.value_positions):
-        return _ignored_warning(layout, "has other names than the rest, or no figures")
+        return _ignored_warning(layout, "has names that the other tables do not use, or no figures")
     return None
 
 
@@ -201,8 +201,9 @@ def _ignored_warning(layout: SheetLayout, cause: str) -> Problem:
     name = "" if named and named[1] < SYNONYM else "that name, and "
     return warning(
         None,
-        f"The {layout.sheet.title} {cause}, so it was taken for one of your own, and was ignored.",
-        f"If it is the table {table.name}, give it {name}just these headers, spelled so: "
+        f"The {layout.sheet.title} {cause}, so it does not seem to be part of the study, and was "
+        "ignored.",
+        f"If it is the table {table.name}, give it {name}exactly these headers: "
         f"{listing(table.column_names)}.",
     )
 
@@ -223,13 +224,16 @@ def without_unrelated_columns(layout: SheetLayout, context: ImportContext) -> Sh
             expected = " or ".join(column.choices) or f"a {column.kind.value}"
             cause, remedy = f"holds “{example[:40]}”", f"write {expected} in each cell"
         elif _is_only_synonym(layout, at):
-            cause, remedy = "has no name of ours, as the others have", "give it that name"
+            cause, remedy = (
+                "does not have ChainPlan's exact name, as the other columns do",
+                "give it that name",
+            )
         else:
             continue
         roles = {other: each for other, each in layout.roles.items() if other != at}
         layout = replace(layout, roles=roles, skipped=layout.skipped | {at}).with_warning(
-            f"The column “{raw_text(layout.header[at])[:60]}” {cause}, so it was taken for one of "
-            "your own, and was ignored.",
+            f"The column “{raw_text(layout.header[at])[:60]}” {cause}, so it does not seem to be "
+            "part of the study, and was ignored.",
             f"If it is meant as {column.name}, {remedy}.",
         )
     return layout

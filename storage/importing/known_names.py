@@ -169,7 +169,7 @@ class KnownNames:
                     place._replace(row=cells.index(raw)),
                     f"This name is held as a date, and was read as {name}. "
                     "A spreadsheet does that to names such as MAR1.",
-                    "If it is not meant, format the column as text and type the name again.",
+                    "If that is wrong, format the column as text and type the name again.",
                 )
                 return
 

@@ -45,7 +45,7 @@ def interpret(survey: Survey, choices: Choices | None = None) -> Import:
     if not collected.layouts:
         problems += [problem for sheet in sheets for problem in sheet.problems]
         remedy = f"Name each sheet or file after its table: {', '.join(TABLES)}."
-        problems.append(Problem(None, "None of a chain's tables was found.", remedy))
+        problems.append(Problem(None, "None of a study's tables was found.", remedy))
     found = _parse(collected.raw_tables, choices, problems)
     order = {raw.table.name: list(raw.columns) for raw in reversed(collected.raw_tables)}
     blank_keys: list[Problem] = []

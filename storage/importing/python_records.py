@@ -73,7 +73,10 @@ def _columns(
             name = own.name
             doubt = None if is_ours else doubt_about(own, str(key), dict.fromkeys(cells), names)
         if doubt:
-            message = f"This column {doubt[0]}, so it was taken for one of your own, and ignored."
+            message = (
+                f"This column {doubt[0]}, so it does not seem to be part of the study, and was "
+                "ignored."
+            )
             problems.append(warning(place, message, f"If it is meant as {name}, {doubt[1]}."))
         elif name is None:
             remedy = f"This table has {', '.join(table.column_names)}."

@@ -132,8 +132,8 @@ def _add_files(found: _Found, where: str, files: Mapping[Path, Content]) -> None
         else:
             unopened.append(path.name)
     if unopened:
-        message = f"No table has the name of {listing(unopened, 5)}, so that was ignored."
-        remedy = "If it holds a table, give it the table's name, as a CSV file or a workbook."
+        message = f"Ignored, since no table has such a name: {listing(unopened, 5)}."
+        remedy = "If a file holds a table, give it the table's name, as a CSV file or a workbook."
         found.problems.append(warning(None, message, remedy))
 
 

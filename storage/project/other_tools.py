@@ -68,6 +68,6 @@ def refuse_unfinished_change(path: Path) -> None:
         if unfinished:
             raise InputError(
                 f"Another program is changing {path}, or was stopped while it did: "
-                f"{path.name}{ending} lies beside it. Close that program, or open and close the "
-                "file once in an SQLite tool."
+                f"{path.name}{ending} is in the same folder. Close that program, or open and close "
+                "the file once in an SQLite tool."
             )

@@ -78,7 +78,7 @@ def test_a_report_analyses_a_chain_that_has_no_run(run):
 
 def test_a_report_never_replaces_its_chain(run):
     save(Project(tiny_run().chain), "chain.xlsx")
-    assert "holds a chain's data" in run("report chain.xlsx -o chain.xlsx", 2).err
+    assert "holds a study's data" in run("report chain.xlsx -o chain.xlsx", 2).err
     assert load("chain.xlsx").project.chain.names("plants") == ["North", "South"]
 
 
@@ -117,7 +117,7 @@ def test_a_report_replaces_any_workbook_but_one_with_a_chains_data(run):
     for source in ("solved.chainplan", "tables"):
         for name in ("plan.xlsx", "sales.xlsx"):
             before = Path(name).read_bytes()
-            assert "holds a chain's data" in run(f"report {source} -o {name}", 2).err
+            assert "holds a study's data" in run(f"report {source} -o {name}", 2).err
             assert Path(name).read_bytes() == before
         run(f"report {source} -o shop.xlsx")  # the second time, over a report
     assert openpyxl.load_workbook("shop.xlsx").sheetnames[0] == "Summary"

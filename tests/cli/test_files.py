@@ -54,7 +54,7 @@ def test_what_is_no_chain(run, tmp_path):
     (tmp_path / "empty").mkdir()
     assert "no file or folder absent" in run("convert absent out", 2).err
     assert "not a ChainPlan project" in run("convert notes.doc out", 2).err
-    assert "Give its folder" in run("convert demand.csv out", 2).err
+    assert "Give the folder that holds them all" in run("convert demand.csv out", 2).err
     assert "no CSV tables" in run("convert empty out", 2).err
     assert json.loads(run("check absent --json", 2).out)["ok"] is False
 

@@ -63,7 +63,7 @@ def test_opening_nothing_costs_the_shortage():
         (SINGLE, "One site must deliver everything to Town", ("markets", 0, "single_source")),
         (
             DEPOTS.with_cell("deliveries", 0, "max_distance", 200.0),
-            "Town is 222.39 km from Near, beyond the reach of 200 km",
+            "Town is 222.39 km from Near, beyond the maximum distance of 200 km",
             ("deliveries", 0, "max_distance"),
         ),
         (
@@ -140,8 +140,12 @@ def with_many_sites(markets):
 def test_many_missing_deliveries_are_told_by_the_nearest_site():
     chain = with_many_sites([]).with_cell("deliveries", 0, "max_distance", 9.0)
     said, _ = told(conflict(chain))
-    assert "111.195 km from Far, beyond the reach of 9 km." in told(solve(chain, ALONE))[0]
-    assert "111.195 km from Far, beyond the reach of 9 km. Nor can 14 other sites" in said
+    assert (
+        "111.195 km from Far, beyond the maximum distance of 9 km." in told(solve(chain, ALONE))[0]
+    )
+    assert (
+        "111.195 km from Far, beyond the maximum distance of 9 km. Nor can 14 other sites" in said
+    )
 
 
 @pytest.mark.slow

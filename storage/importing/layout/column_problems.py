@@ -33,7 +33,7 @@ def column_problems(layout: SheetLayout) -> Iterator[Problem]:
     yield from layout.problems
     if not layout.header:
         message = f"The {layout.sheet.title} is empty."
-        yield warning(Place(table.name), message, "Export it again if it should not be.")
+        yield warning(Place(table.name), message, "If it should have rows, export it again.")
     elif len(layout.rows) > limits.ROWS:
         yield limits.too_many_rows(table.name)
     elif not layout.roles:
@@ -96,7 +96,8 @@ def _missing_columns(layout: SheetLayout) -> Iterator[Problem]:
         yield Problem(
             Place(table.name, None, wanted[0]),
             f"{where} lacks this column, while the numbers under {titles} would not be used.",
-            f"Rename the column that is meant {wanted[0]}; or, if none is, add an empty one.",
+            f"If one of those is the column {wanted[0]}, give it that name. If not, add an empty "
+            "column with that name.",
         )
 
 
@@ -112,14 +113,14 @@ def _duplicate_columns(layout: SheetLayout) -> Iterator[Problem]:
             message = f"Columns {letters} are all for {names}, and are not added up."
             remedy = "Give one column for it, or list these periods or names in their own table."
         else:
-            message = f"Columns {letters} each hold it, and differ."
+            message = f"Columns {letters} are each meant for it, and their cells differ."
             remedy = "Keep one, and rename the rest."
         yield Problem(Place(table.name, None, name), message, remedy)
     plain = {role.column for role in roles if not role.keys}
     for role in roles:
         if role.is_name_only and (role.column is None or role.column in plain):
             key, name = role.keys[0]
-            message = f"Each {key} has a column across, but “{name}” does not say what it holds."
+            message = f"Each {key} has its own column, but “{name}” does not say what it holds."
             example = f"{table.values[0].name} {name}"
             remedy = f"Write each header as “{example}”, and name no column twice."
             yield Problem(Place(table.name), message, remedy)
@@ -185,7 +186,10 @@ def _ignored_columns(layout: SheetLayout) -> Iterator[Problem]:
         remedy = f"This table has {listing(table.column_names)}."
         others = [name for each in tables_listed_with(table.name) for name in _figures_of(each)]
         if others and unused_figures(layout):
-            remedy += f" Its sheet may also have {listing(others)}, unless their table has its own."
+            remedy += (
+                f" This sheet may also have {listing(others)}, unless those are on a sheet of "
+                "their own."
+            )
         yield warning(Place(table.name), message, remedy)
 
 
@@ -215,7 +219,7 @@ def _guessed_columns(layout: SheetLayout) -> Iterator[Problem]:
         message = f"ChainPlan read {pairs}."
         if "depreciation" in guessed:
             message += " That is paid once, for the whole horizon."
-        remedy = "If that is wrong, use the name of the column that is meant."
+        remedy = "If that is wrong, rename it to the column that you mean."
         yield warning(Place(table.name), message, remedy)
     name_only = layout.first_name_only
     if name_only and (others := table.hints.matrix_figures[1:]):

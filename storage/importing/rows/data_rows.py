@@ -125,7 +125,7 @@ def _without_second_headers(layout: SheetLayout, context: ImportContext) -> Shee
         return layout
     numbers = describe_rows([layout.numbers[at] for at in repeats])
     return layout.without_rows(set(repeats)).with_warning(
-        f"{numbers}: the header again, which was left out."
+        f"{numbers}: the header is repeated here, and was left out."
     )
 
 

@@ -58,6 +58,7 @@ def _without_unused_headings(layout: SheetLayout, headings: dict[int, Raw]) -> S
     rows_text = describe_rows([layout.numbers[at] for at in headings])
     first = raw_text(next(iter(headings.values())))[:60]
     return layout.without_rows(headings.keys()).with_warning(
-        f"{rows_text} (“{first}”): no figures and no name that fits, so that was left out.",
-        "If it says what the rows below are for, give that a column.",
+        f"{rows_text} (“{first}”): there are no figures and no known name here, so it was left "
+        "out.",
+        "If it is a heading for the rows below, put it in a column of those rows.",
     )

@@ -56,15 +56,16 @@ def with_suspicious_rows_reported(layout: SheetLayout, context: ImportContext) -
             )
     elif layout.marked and (below := [n for n in layout.numbers if n > layout.marked.last + 1]):
         layout = layout.with_warning(
-            f"{describe_rows(below)}, below the spreadsheet's own table, went into it too.",
+            f"{describe_rows(below)}, below the range that is formatted as a table, went into the "
+            "table too.",
             "If that is not meant, move it to another sheet.",
         )
     elif layout.table.has_wildcards and keys and len(rows) > 1:
         last = len(rows) - 1
         if all(is_blank(cell_at(rows[last], at)) for at in keys) and stands_apart(layout, last):
             layout = layout.with_warning(
-                f"Row {layout.numbers[last]} stands apart and has no names, so its figures count "
-                "wherever no other row does.",
+                f"Row {layout.numbers[last]} is apart from the others and has no names, so its "
+                "figures apply wherever no other row does.",
                 "If it is not part of the table, delete it.",
             )
     return layout

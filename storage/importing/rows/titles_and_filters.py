@@ -35,7 +35,7 @@ def with_titles_and_filters(layout: SheetLayout, context: ImportContext) -> Shee
                 if not has_unit and may_state_a_unit(raw_text(raw), layout.table.name):
                     layout = layout.with_warning(
                         f"A word in “{raw_text(raw)[:60]}” ({where}) may be a unit that is not "
-                        "known. The figures were read as they stand.",
+                        "known. The figures were not converted.",
                         "Check that they are in the same units as the rest.",
                     )
             elif has_unit or _matters(raw, layout, context) or where in ("its name", "the header"):
@@ -47,7 +47,9 @@ def with_titles_and_filters(layout: SheetLayout, context: ImportContext) -> Shee
     if left_over:
         verb = "is" if len(left_over) == 1 else "are"
         message = f"{listing(left_over, 6)} {verb} outside the table, and had no effect."
-        layout = layout.with_warning(message, "Put what should count into its rows or its headers.")
+        layout = layout.with_warning(
+            message, "If that should count, put it into the table's rows or headers."
+        )
     role = layout.first_name_only
     if role and titles and not any(_mentions(title, role.column, layout) for title in titles):
         message = f"The numbers under the title “{titles[-1][:60]}” were read as {role.column}."
@@ -58,7 +60,7 @@ def with_titles_and_filters(layout: SheetLayout, context: ImportContext) -> Shee
 def _with_constant_key(layout: SheetLayout, key: str, name: str, where: str) -> SheetLayout:
     return replace(layout, constants={**layout.constants, key: name}).with_warning(
         f"{where} says {name}, so all rows were read as for that {key}.",
-        f"If they hold for each {key}, delete that.",
+        f"If they apply to every {key}, delete that text.",
         key,
     )
 

@@ -61,7 +61,7 @@ def _with_kept_total_reported(layout: SheetLayout, suspects: Set[int]) -> SheetL
                     return layout.with_warning(
                         f"Row {layout.numbers[at]} adds up the others, but was kept: other tables "
                         "use its name.",
-                        "If it is a total, delete it there and here.",
+                        "If it is a total, delete it from this table and from the others.",
                     )
     return layout
 

@@ -60,7 +60,7 @@ def _blanks_meant_as_above(
             yield warning(
                 Place(table.name, blanks[0], key.name),
                 f"A blank {key.name} means each {key.name}, not {name} from the row above.",
-                f"If {name} is meant, fill the names down.",
+                f"If you mean {name}, type it in each row.",
             )
 
 

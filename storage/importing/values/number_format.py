@@ -160,7 +160,7 @@ def _mixed_warning(clues: FormatClues) -> Problem:
 
 def _inferred_warning(number: NumberExample, found: NumberFormat, proof: NumberExample) -> Problem:
     value = write_number(read_number(number.text).value(found) or 0)
-    message = f"“{number.text}” was read as {value}, going by “{proof.text}”."
+    message = f"“{number.text}” was read as {value}, judging by “{proof.text}”."
     return warning(number.place, message, _CHOOSE, proof.place)
 
 
@@ -176,6 +176,6 @@ def _ambiguous_error(number: NumberExample) -> Problem:
     return Problem(
         number.place,
         f"“{number.text}” is ambiguous: it is {point} with a decimal point and {comma} with a "
-        "decimal comma, and the other numbers do not settle which is meant.",
+        "decimal comma, and the other numbers do not show which is meant.",
         'Choose the number format (`number_format="point"` or `number_format="comma"`).',
     )

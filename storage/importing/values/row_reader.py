@@ -127,7 +127,7 @@ class RowReader:
             is_scaled = stated.unit.scale not in (1, *(each.scale for each in applied))
             if is_scaled or stated.unit.length not in ("", *(each.length for each in applied)):
                 shows = f"The cells' format shows “{sign}”"
-                message = f"{shows}, but the figures were read as they stand."
+                message = f"{shows}, but the figures were not converted."
                 remedy = f"If they are in {sign}, say so in the header."
                 self.problems.append(warning(place, message, remedy))
 
@@ -154,7 +154,7 @@ def _dash_warnings(
         if value == 0 and isinstance(raw, str) and is_dash(raw):
             yield warning(
                 place._replace(row=cells.index(raw)),
-                "A dash in this column was read as 0, as accounting formats mean it.",
+                "A dash in this column was read as 0, as in accounting formats.",
                 "If it means that the row does not apply, delete the row.",
             )
             return
@@ -166,7 +166,7 @@ def _unreadable(place: Place, cells: Sequence[Raw], columns: Sequence[Column]) -
         if isinstance(cell, BrokenCell):
             problems.append(Problem(place._replace(row=row), cell.message, cell.remedy))
         elif isinstance(cell, date) and column.numeric:
-            message = f"The cell holds a date ({raw_text(cell)}), where a number belongs."
+            message = f"The cell holds a date ({raw_text(cell)}), where a number is needed."
             remedy = "Format the cell as a number, and type it again."
             problems.append(Problem(place._replace(row=row), message, remedy))
     if len(problems) > _MOST_REPORTED + 1:

@@ -95,7 +95,7 @@ def apply_unit(
         if unit.length:
             verb += f", from {unit.length} to {study.distance}"
         message = f"The unit is given as “{text[:40]}”, so the figures were {verb}."
-        remedy = "Check that the figures without a unit are not in that one too."
+        remedy = "Check that the figures without a unit are not in that unit too."
     scaled = {raw: as_number(float(f"{v * scale:.15g}"), column) for raw, v in plain.items()}
     return {**values, **scaled}, [warning(place, message, remedy)]
 
@@ -117,7 +117,7 @@ def _mismatches(
     if unit.unknown:
         words = listing(f"“{word}”" for word in unit.unknown[:3])
         yield (
-            f"{words} is no unit or name that is known. The figures were read as they stand.",
+            f"{words} is not a known unit or name. The figures were not converted.",
             "Check that they are in the same units as the rest.",
         )
     if unit.is_percent and not _is_a_share(own) and column.name != "probability":
@@ -130,7 +130,7 @@ def _mismatches(
         )
     if unit.is_percent and column.name == "factor" and own.text.startswith(("+", "-")):
         yield (
-            f"{quoted} was read as a factor of that size, not as a change.",
+            f"{quoted} was read as the factor itself, and not as a change by that much.",
             "For 20% more, type 1.2.",
         )
     if unit.currency and column.is_money:
@@ -145,8 +145,8 @@ def _mismatches(
     if _is_another_kind(own):
         meant = column.unit_in(chain.currency, chain.distance_unit)
         yield (
-            f"{quoted} is no unit of {column.name}, which is in {meant}. "
-            "The figures were read as they stand.",
+            f"{quoted} is not a unit of {column.name}, which is in {meant}. The figures were not "
+            "converted.",
             f"Convert them to {meant}.",
         )
     if unit.distance and unit.distance != chain.distance_unit:
@@ -191,7 +191,7 @@ def _measure_mismatches(own: StatedUnit, others: Sequence[StatedUnit]) -> Iterat
         )
     elif measure in PACKS and all(each.column.is_money for each in peers) and peers:
         yield (
-            f"{quoted} counts {measure}, but the figures were read as for single units of an item.",
+            f"{quoted} counts {measure}, but the figures were read as single units of an item.",
             f"Convert them, unless the demand is in {measure} too.",
         )
 
@@ -259,6 +259,6 @@ def _time_mismatches(own: StatedUnit, chain: Chain) -> Iterator[tuple[str, str]]
         )
     elif not is_one_period and own.column.name != "unit_cost":
         yield (
-            f"{quoted}, but the figures were read as they stand, for one whole period.",
+            f"{quoted}, but the figures were not converted, and count for one whole period.",
             "Give them per period.",
         )

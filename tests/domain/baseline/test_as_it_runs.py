@@ -126,7 +126,7 @@ _PORT = with_more(GROCER, "vendors", {"vendor": "Port"})
         (
             GROCER.with_rows("deliveries", [GROCER.rows("deliveries")[0], _FAR]),
             "row 2, column market: The model does not have this route. Ayr is 900 km from South, "
-            "beyond the reach of 500 km. See deliveries, row 2, column max_distance.",
+            "beyond the maximum distance of 500 km. See deliveries, row 2, column max_distance.",
         ),
         (with_actuals(GROCER, actual("North", "South", 5.0)), "lanes that names both depots"),
         (with_actuals(GROCER, actual("North", "North", 5.0)), "ships to itself"),

@@ -36,7 +36,7 @@ BAD_CELLS = [
     ("sources", 0, "force", "yess", "Did you mean yes?"),
     ("demand", 0, "quantity", -1.0, "is negative"),
     ("demand", 0, "min_quantity", 101.0, "101 is above quantity 100"),
-    ("demand", 0, "product", "Plank", "only a product"),
+    ("demand", 0, "product", "Plank", "this cell takes a product"),
     ("demand", 1, "scenario", "base", "not in scenarios"),
     ("prices", 0, "plant", "Sawmill", "not in plants"),
     ("items", 0, "kind", None, "Use product or raw"),

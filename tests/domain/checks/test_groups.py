@@ -65,7 +65,7 @@ ERRORS = [
     (grouping(TRADE, Rough=["Rough"]), "groups, row 6, column member", "Rough holds itself"),
     (plus("duties", destination="Germny", rate=0.1), "duties, row 3", "Did you mean Germany?"),
     (plus("lanes", mode="Surfase"), "lanes, row 3, column mode", "Did you mean Surface?"),
-    (TRADE.with_cell("limits", 2, "origin", "Asia"), "limits, row 3", "and it is no group"),
+    (TRADE.with_cell("limits", 2, "origin", "Asia"), "limits, row 3", "and it is not a group"),
     (TRADE.with_cell("limits", 0, "item", "all"), "limits, row 1", "For all, leave the cell"),
     (TRADE.with_cell("limits", 0, "min_share", 95.0), "limits, row 1", "95% is 0.95"),
     (plus("sources", item="Bike", site="EU", unit_cost=1.0), "sources, row 4", "EU is a group"),

@@ -28,14 +28,14 @@ DOUBTFUL = {
     "capacity is 0, so level 1 of North": TINY.with_cell("capacity_levels", 0, "capacity", None),
     "South has no cost here": TINY.with_cell("capacity_levels", 2, "depreciation", None),
     "level 2 of North is free to add": TINY.with_cell("expansions", 0, "depreciation", None),
-    "Sawmill supplies Plank for nothing": TINY.with_cell("sources", 2, "unit_cost", None),
+    "Sawmill supplies Plank at no cost": TINY.with_cell("sources", 2, "unit_cost", None),
     "this route (South) is free": adding(DELIVERED, "deliveries", {"origin": "South"}),
     "distance but no cost": adding(TINY, "deliveries", {"distance": 40.0}),
     "A blank price is 0": TINY.with_cell("prices", 0, "unit_profit", None),
     "gives no demand": adding(ROME, "demand", {"product": "Stool", "market": "Rome"}),
     "investment has no effect": INVESTED.with_cell("capacity_levels", 2, "depreciation", None),
     "initial_budget limits nothing": TINY.with_setting("initial_budget", 5000.0),
-    "budget is for expansions alone": TINY.with_cell("periods", 1, "budget", 500.0),
+    "budget applies only to expansions": TINY.with_cell("periods", 1, "budget", 500.0),
     "no site is a depot": TINY.with_setting("max_depots", 1),
     "circuity has no effect": TINY.with_setting("circuity", 1.3),
     "distance has no effect": TINY.with_cell("lanes", 0, "distance", 300.0),
@@ -68,7 +68,7 @@ DOUBTFUL = {
     "beyond its own max_distance": lane(
         component="Plank", origin="Sawmill", distance=9.0, max_distance=5.0
     ),
-    "has no investment, while others": INVESTED.with_cell(
+    "has no investment, though similar rows": INVESTED.with_cell(
         "capacity_levels", 0, "investment", 9.0
     ).with_setting("initial_budget", 999.0),
     "5 is the sum of the other": weighted(1, 1, 1, 1, 1, 5),

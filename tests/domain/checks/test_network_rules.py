@@ -82,7 +82,7 @@ ERRORS = {
     "limits 1 destination|deliveries for markets": limited(
         VALUED, measure="lanes", destination="Town", max=1
     ),
-    "limits 1 mode|only by a row of deliveries": limited(
+    "limits 1 mode|only if a row of deliveries": limited(
         mode(ABROAD).with_rows("deliveries", ()), measure="deliveries", mode="Road", max=1
     ),
     "limits 1 by_weight|weigh 0": limited(
@@ -105,10 +105,10 @@ WARNINGS = {
     "markets 1 latitude|The days": mode(NOWHERE, speed=500.0),
     "plants 2 stock_volume|Near has a stock_value": stocked(VALUED, 50.0, None),
     "modes 2 mode|no row of lanes or deliveries": lane_by("Road"),
-    "modes 2 mode|out of reach": TWO_MODES.with_cell("modes", 1, "max_distance", 5.0),
+    "modes 2 mode|too long for it": TWO_MODES.with_cell("modes", 1, "max_distance", 5.0),
     "rate_cards 1 up_to_distance|No route uses Rail": rail_card(9.0, up_to_weight=5.0),
     "modes 1 circuity|shorter": mode(circuity=0.2),
-    "modes 1 load|no trip has one": mode(load=20.0),
+    "modes 1 load|no trip has a cost": mode(load=20.0),
     "modes 2 unit_cost|Rail has no cost": having(
         TWO_MODES.with_cell("modes", 0, "unit_cost", 1.0), "lanes", {"origin": "Mill"}
     ),
@@ -124,7 +124,7 @@ WARNINGS = {
     ),
     "duties 1 rate|type 0.25": duty(rate=25.0),
     "duties 1 rate|0 for goods that are exempt": duty(),
-    "duties 1 value|only for a rate": duty(value=5.0, unit_cost=1.0),
+    "duties 1 value|only used with a rate": duty(value=5.0, unit_cost=1.0),
     "duties 1 origin|Far lies inside": duty(origin="Far", rate=0.1),
     "duties 1 destination|never paid": duty(destination="Aland", rate=0.1),
     "plants 2 stock_value|no carrying_rate": stocked(VALUED, 50.0, 5.0),
@@ -135,7 +135,7 @@ WARNINGS = {
     "factors 1 factor|no limit there": factor("capacity", 0.5, place="Mill"),
     "limits 1 min|as the min_share": limited(VALUED, **SERVICE, min=0.5),
     "limits 1 max_share|always 100%": limited(VALUED, measure="supply", max_share=0.5),
-    "limits 1 penalty|for nothing": limited(VALUED, measure="depots", max=1, penalty=0.0),
+    "limits 1 penalty|at no cost": limited(VALUED, measure="depots", max=1, penalty=0.0),
     "limits 1 within_days|takes any days": limited(
         VALUED, measure="deliveries", within_days=2.0, min_share=0.5
     ),
@@ -218,7 +218,7 @@ def test_a_sound_study_has_no_warning(chain):
 
 def test_a_market_beyond_a_modes_reach_or_card_names_the_cell():
     first = check(mode(max_distance=50.0).with_cell("lanes", 0, "max_distance", 999.0))[0]
-    assert "by Road, beyond the reach of 50 km" in first.message
+    assert "by Road, beyond the maximum distance of 50 km" in first.message
     assert first.related == (("modes", 0, "max_distance"),)
     card = {"mode": "Road", "weight_cost": 1.0, "up_to_weight": 5.0}
     chain = mode(load=9.0).with_cell("lanes", 0, "load", 5.0)

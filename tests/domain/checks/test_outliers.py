@@ -16,7 +16,7 @@ from tests.support import random_chain, rescaled
         ("demand", "quantity", 1e12, "“no limit”"),
         ("sources", "max_volume", 99999999.0, "leave the cell blank"),
         ("sources", "unit_cost", 1e6, "set force to no"),
-        ("sources", "unit_cost", 1e-9, "slip"),
+        ("sources", "unit_cost", 1e-9, "typing error"),
         ("lanes", "unit_cost", 999999.0, "“no route”"),
         ("prices", "unit_profit", -1e9, "“no route”"),
         ("expansions", "depreciation", 1e12, "delete the row"),

@@ -29,7 +29,7 @@ def test_known_may_not_fall_and_a_blank_is_the_whole_scenario():
     assert problem.is_error and problem.place == Place("periods", 2, "known")
     assert "from 2 in 2028 to 1 in 2029" in problem.message
     late = with_known(PUMPS, None, None, 1)
-    assert "blank, which is the whole scenario" in only(late).message
+    assert "blank, which means all of them" in only(late).message
     assert fixed(late, only(late).fix) == with_known(PUMPS, 0, 0, 1)
     assert only(with_known(PUMPS, 0, None, 1)).fix is None
     assert check(with_known(PUMPS, 0, 1, None)) == []
@@ -55,7 +55,7 @@ def test_a_path_must_be_as_long_as_what_is_known(branch, words):
 def test_branches_need_known_and_known_does_not_bind_stock():
     assert "know the whole future" in only(with_known(PUMPS, None)).message
     stocked = PUMPS.with_setting("carry_stock", "yes")
-    assert "may anticipate" in only(stocked).message and not only(stocked).is_error
+    assert "may build stock for a future" in only(stocked).message and not only(stocked).is_error
     assert fixed(stocked, only(stocked).fix) == PUMPS
     assert check(with_known(stocked, 2)) == []  # every scenario is known from the start
 
@@ -64,7 +64,10 @@ def test_a_closing_that_can_never_happen():
     later = PUMPS.with_cell("capacity_levels", 2, "force", "no")
     too_soon = adding(later, "closings", {"plant": "Poznań", "period": "2028", "closing_cost": 1e6})
     problem = only(too_soon)
-    assert problem.place == Place("closings", 7, "period") and "2028 at best" in problem.message
+    assert (
+        problem.place == Place("closings", 7, "period")
+        and "2028 at the earliest" in problem.message
+    )
     assert check(too_soon.with_cell("closings", 7, "period", "2029")) == []
     assert "cannot open later" in only(too_soon.with_rows("expansions", ())).message
     problem = only(PUMPS.with_cell("plants", LINZ, "force", "no"))
@@ -73,7 +76,7 @@ def test_a_closing_that_can_never_happen():
 
 
 def test_an_opening_that_can_never_happen():
-    for force, words in (("no", "closed in every period"), ("yes", "opens it at the start")):
+    for force, words in (("no", "closed in every period"), ("yes", "forced to open at the start")):
         assert words in only(PUMPS.with_cell("plants", POZNAN, "force", force)).message
     assert "that period's budget" in only(PUMPS.with_cell("periods", 3, "budget", 2e7)).message
     without = PUMPS.with_rows("capacity_levels", PUMPS.rows("capacity_levels")[:2])
@@ -90,7 +93,7 @@ def test_blank_costs_make_a_later_step_free():
     free = having(PUMPS, "expansions", {"plant": "Poznań", "level": 1, "period": "2029"})
     assert "Poznań is free to open in 2029" in only(free).message
     free = having(PUMPS, "closings", {"plant": "Linz", "period": "2029"})
-    assert "Linz closes for nothing in 2029" in only(free).message
+    assert "Linz closes at no cost in 2029" in only(free).message
     assert check(fixed(free, only(free).fix)) == []
     sold = adding(PUMPS, "closings", {"plant": "Poznań", "period": "2029", "closing_cost": -5e7})
     assert "only to be sold" in only(sold).message

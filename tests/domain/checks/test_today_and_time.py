@@ -38,7 +38,7 @@ CASES = {
     "“soon” is not allowed": (MILLS.with_cell("sources", 0, "in_use", "soon"), True),
     "Old is a plant": (MILLS.with_cell("plants", 0, "handling_cost", 1.0), False),
     "no site has a current_level": (NO_TODAY, False),
-    "does not stand today": (MILLS.with_cell("sources", 2, "in_use", "yes"), False),
+    "is not open today": (MILLS.with_cell("sources", 2, "in_use", "yes"), False),
     "is for plants and vendors": (at_the_hub(in_use="yes"), False),
     "no source of the item has a yes": (MILLS.with_cell("sources", 3, "in_use", "no"), False),
     "no stock is kept": (

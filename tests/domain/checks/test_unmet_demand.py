@@ -81,9 +81,11 @@ CAUSES = {
     "Capacity is 1 short in period 2027. Making": wanting(1e9 + 25.5).with_cell(
         "capacity_levels", 0, "capacity", 2e9
     ),
-    "40 short|North can give at most 60. South is forced to stay closed.": SHUT,
+    "40 short|North can provide at most 60. South is forced to stay closed.": SHUT,
     "40 short|max_plants at 1": ONE_PLANT,
-    "50 short|North has no place": ONE_PLANT.with_cell("plants", 1, "force", "yes"),
+    "50 short|North cannot open without exceeding": ONE_PLANT.with_cell(
+        "plants", 1, "force", "yes"
+    ),
     "40 short in period 2027, in scenario Strike|South cannot supply Stool": OUTAGE,
     "10 short in period 2027.": EXPANDS_LATE,
     "10 short in period 2028.": PEAK.with_setting("carry_stock", "no"),
@@ -91,7 +93,7 @@ CAUSES = {
     "10 short in period 2027|At worst it is 20 short": wanting(60.0, TWO_YEARS),
     "Stool is 40 short|max_sources at 1": BASE.with_cell("items", 0, "max_sources", 1),
     "Plank is 50 short|at least 400, and Mill 1 and Mill 2": with_planks(200.0, 150.0),
-    "Capacity is 5 short|(Depot 1 and Depot 2) can give at most 95": with_depots(50.0, 45.0),
+    "Capacity is 5 short|(Depot 1 and Depot 2) can provide at most 95": with_depots(50.0, 45.0),
     "20 short|max_depots at 2": with_depots(40.0, 40.0, 30.0).with_setting("max_depots", 2),
     "Capacity is 2 short|in Lyon|(South)|from North to Lyon": wanting(52.0, REGIONS),
     "10 short|its single source": having(
@@ -104,7 +106,9 @@ CAUSES = {
         ("North", "Paris"), ("South", "Lyon"), chain=SHUT
     ),
     "out of reach: Paris and Lyon.|Stool needs Plank|max_volume is 0": with_planks(0.0),
-    "2 markets are|Depot 1 has no place": with_depots(500.0).with_setting("max_depots", 0),
+    "2 markets are|Depot 1 cannot open without exceeding": with_depots(500.0).with_setting(
+        "max_depots", 0
+    ),
     "2 markets are|No lane brings Stool": with_depots(500.0).with_rows("lanes", ()),
     "out of reach: Lyon.|in scenario Strike|availability is 0": delivering(
         ("North", "Paris"), ("South", "Lyon"), chain=OUTAGE

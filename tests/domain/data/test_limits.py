@@ -46,7 +46,7 @@ def test_blank_keys_that_describe_a_huge_model_are_refused_by_the_checks(size, m
     for table in ("periods", "scenarios", "markets"):
         more = padded(table, [(f"N{n}",) for n in range(size)])
         chain = chain.with_rows(table, [*chain.rows(table), *more])
-    assert any("The chain is too large" in problem.message for problem in check(chain))
+    assert any("The study is too large" in problem.message for problem in check(chain))
 
 
 def sparse(size):

@@ -54,7 +54,7 @@ LIMITS = [
      "It may be missed, at 0.085 EUR for each kg in a period."),
     ("emissions", dict(max=900, origin="France"),
      "Emissions in France and on the routes from there are at most 900 kg of CO₂e."),
-    ("supply", {}, "Nothing is limited, since the row gives no least and no most."),
+    ("supply", {}, "Nothing is limited, since the row has no minimum and no maximum."),
     ("supply", dict(max="lots"), ""),
     ("trucks", dict(max=1), ""),
 ]

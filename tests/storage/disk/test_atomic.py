@@ -95,7 +95,7 @@ def test_a_save_follows_links_and_respects_permissions(tmp_path):
 def test_what_cannot_be_written_is_a_message(tmp_path, form):
     with pytest.raises(InputError, match="folder does not exist"):
         save(OLD, tmp_path / "absent" / form)
-    with pytest.raises(InputError, match="half a character"):
+    with pytest.raises(InputError, match="a broken character"):
         save(Project(OLD.chain.with_setting("name", "a\ud83d")), tmp_path / form)
     assert not contents(tmp_path)
 

@@ -10,7 +10,7 @@ OWN = {
     "production": "Item,Plant,Month,Quantity\nPan,Mill,Jan,90\nPan,Mill,Feb,50",
     "a log": "Date,Item,Origin,Customer,Quantity\n1 May,Pan,Mill,Rome,9\n2 May,Pan,Mill,Rome,9",
     "one column of ends": "Item,Origin,Destination,Quantity\nPan,Mill,Rome,9\nPan,Mill,Oslo,9",
-    "other names": "item,origin,destination,quantity\nSKU1,DE01,C001,9",
+    "names that this study does not use": "item,origin,destination,quantity\nSKU1,DE01,C001,9",
 }
 
 
@@ -22,7 +22,7 @@ def read_actuals(tmp_path, text):
 def test_a_users_own_sheet_is_left_alone_with_a_warning(tmp_path, case):
     found = read_actuals(tmp_path, OWN[case])
     assert found["actuals"] == ""
-    assert "taken for one of your own, and was ignored" in found.notes
+    assert "does not seem to be part of the study, and was ignored" in found.notes
 
 
 def test_a_blank_end_means_neither_each_one_nor_the_one_above(tmp_path):

@@ -37,7 +37,7 @@ def test_a_folder_of_workbooks_that_are_one_table_each(tmp_path):
         workbook(tmp_path, Sheet1=[[header], [2027]]).rename(tmp_path / f"{name}.xlsx")
     chain = chain_in(folder(tmp_path, plants="plant\nA"))
     assert chain.names("markets") == chain.names("periods") == ["2027"]
-    assert "No table has the name of budget.xlsx" in notes_on(tmp_path)
+    assert "no table has such a name: budget.xlsx" in notes_on(tmp_path)
 
 
 def test_one_file_with_a_word_before_a_tables_name_is_not_that_table(tmp_path):

@@ -26,7 +26,7 @@ OWN = {
 @pytest.mark.parametrize("case", OWN)
 def test_a_namesake_that_is_something_else_is_ignored_with_a_warning(tmp_path, case):
     chain = chain_in(folder(tmp_path, **{"periods": "period\n2027"} | OWN[case]))
-    assert "taken for one of your own, and was ignored" in notes_on(tmp_path)
+    assert "does not seem to be part of the study, and was ignored" in notes_on(tmp_path)
     assert not chain.rows("factors") + chain.rows("deliveries")
     added = [
         ("plants", "kind"),

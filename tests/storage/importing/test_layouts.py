@@ -19,7 +19,7 @@ TYPED = {
     "case and units": "PRODUCT,Period,Quantity (units/year),Min Quantity [t]\n"
     "Bike,2027,5\nBike,2028,7",
     "order": "quantity,period,product\n5,2027,Bike\n7,2028,Bike",
-    "other words": "Product name,Year,Qty\nBike,2027,5\nBike,2028,7",
+    "unexpected words": "Product name,Year,Qty\nBike,2027,5\nBike,2028,7",
     "extra": ",product,note,period,quantity\n0,Bike,x,2027,5\n,,remark\n1,Bike,,2028,7",
     "title": "Demand\nProduct,all\n\nproduct,period,quantity\n\nBike,2027,5\n,,\nBike,2028,7",
     "units row": "product,period,quantity\n,year,pieces\nBike,2027,5\nBike,2028,7",
@@ -143,7 +143,7 @@ def test_all_problems_come_at_once(write):
         )
     )
     assert "bom, column component: The header (row 1" in message
-    assert "periods, column budget: Columns B and C each hold it" in message
+    assert "periods, column budget: Columns B and C are each meant for it" in message
     assert "“2027” does not say what it holds" in message
     assert "plants, row 6, column min_usage: “lots” is not a number" in message
     assert "each hold this table" in message

@@ -99,7 +99,7 @@ OWN = {
 @pytest.mark.parametrize("case", OWN)
 def test_a_namesake_is_left_alone_with_a_warning(read, case):
     found = read(**OWN[case])
-    assert "taken for one of your own, and was ignored" in found.notes
+    assert "does not seem to be part of the study, and was ignored" in found.notes
     for name, table in TABLES.items():
         new = [each.name for each in table.columns if each.since > 5]
         assert not any(any(found.chain.column(name, column)) for column in new)
@@ -145,7 +145,7 @@ def test_one_slip_is_named_and_does_not_make_a_sheet_the_users_own(tmp_path, sli
     except InputError as error:
         problems = list(error.problems)
     said = " ".join(problem.text for problem in problems)
-    assert slip in said and "your own" not in said
+    assert slip in said and "part of the study" not in said
 
 
 def test_a_sheet_is_left_alone_for_its_true_cause(tmp_path):

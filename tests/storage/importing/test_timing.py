@@ -2,7 +2,7 @@
 
 import pytest
 
-OWN = "taken for one of your own"
+OWN = "does not seem to be part of the study"
 
 
 def test_the_tree_and_the_closings_in_a_planners_words(read):

@@ -81,7 +81,7 @@ def test_a_plain_title_is_not(read, sheets):
 
 
 def test_demand_in_money_is_queried(read):
-    assert "is no unit of quantity" in read(demand="product,quantity (EUR)\nPan,5").notes
+    assert "is not a unit of quantity" in read(demand="product,quantity (EUR)\nPan,5").notes
 
 
 def test_per_cent_is_a_share(read):
@@ -93,7 +93,7 @@ def test_an_unknown_word_in_a_cell_format_is_queried(tmp_path):
         book["demand"]["B2"].number_format = '0 "bales"'
 
     path = workbook(tmp_path, touch_up, demand=[["product", "quantity"], ["Pan", 5]])
-    assert "“bales” is no unit" in notes_on(path)
+    assert "“bales” is not a known unit" in notes_on(path)
 
 
 @pytest.mark.parametrize(

@@ -122,7 +122,7 @@ def test_a_unit_can_say_which_column_is_meant(read, table, text, rows):
         ({"lanes": "distance_cost,distance (miles)\n1,5"}, "in mi, and the study is in km"),
         ({"demand": "product,quantity per month\nPan,5"}, "is per month"),
         ({"capacity_levels": LEVELS.format("depreciation (EUR/year)")}, "is paid once"),
-        ({"demand": "product,quantity (bushels)\nPan,5"}, "“bushels” is no unit"),
+        ({"demand": "product,quantity (bushels)\nPan,5"}, "“bushels” is not a known unit"),
         ({"demand": "product,quantity (kg)\nPan,5", "prices": "price (€/t)\n5"}, "counts kg"),
         ({"lanes": "Days on the way\n\nfrom,Mill\nMine,2"}, "were read as unit_cost"),
         ({"prices (Boom)": "price\n5"}, "“Boom” (its name) is outside the table"),

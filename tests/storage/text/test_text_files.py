@@ -137,7 +137,7 @@ def test_names_and_contradictions_settle_nothing(tmp_path, rest):
 
 def test_evidence_from_a_file_saved_otherwise_is_pointed_out(tmp_path):
     folder(tmp_path, periods="period;budget\nA;1.234", scenarios="scenario,probability\nS,0.5")
-    assert "“1.234” was read as 1.234, going by “0.5”" in notes_on(tmp_path)
+    assert "“1.234” was read as 1.234, judging by “0.5”" in notes_on(tmp_path)
 
 
 def test_round_thousands_are_not_made_decimals_by_a_file_saved_otherwise(tmp_path):
@@ -148,12 +148,12 @@ def test_round_thousands_are_not_made_decimals_by_a_file_saved_otherwise(tmp_pat
 
 def test_a_point_read_as_thousands_in_plain_csv_is_pointed_out(tmp_path):
     folder(tmp_path, periods='period,budget\nA,1.234\nB,"2,5"')
-    assert "“1.234” was read as 1234, going by “2,5”" in notes_on(tmp_path)
+    assert "“1.234” was read as 1234, judging by “2,5”" in notes_on(tmp_path)
 
 
 def test_round_thousands_that_other_decimals_make_small_are_pointed_out(tmp_path):
     folder(tmp_path, periods="period,budget\nA,3.000", lanes="origin,unit_cost\nB,4.5")
-    assert "“3.000” was read as 3, going by “4.5”" in notes_on(tmp_path)
+    assert "“3.000” was read as 3, judging by “4.5”" in notes_on(tmp_path)
     assert not notes_on(folder(tmp_path, lanes="origin,unit_cost\nB,0.500"))
 
 
@@ -202,7 +202,7 @@ def test_a_year_outside_the_horizon_beside_a_plain_column_is_history(tmp_path):
     folder(tmp_path, periods="period\n2027", demand="product,quantity,Quantity 2024\nA,10,7")
     assert chain_in(tmp_path).column("demand", "quantity") == [10]
     assert "“Quantity 2024”" in notes_on(tmp_path)
-    assert "across" in refusal(folder(tmp_path, demand="product,quantity,2027\nA,10,7"))
+    assert "has its own column" in refusal(folder(tmp_path, demand="product,quantity,2027\nA,10,7"))
 
 
 def test_a_probability_may_be_a_fraction(tmp_path):
