@@ -1,5 +1,7 @@
 """The manual, read from the Markdown pages that are installed with the program."""
 
+import re
+from itertools import product
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QUrl
@@ -22,22 +24,24 @@ DOCS = Path(__file__).parents[2] / "docs"
 _FIRST_PAGES = (
     "tutorial",
     "window",
+    "glossary",
     "records",
-    "tables",
-    "rules",
     "files",
+    "tables",
     "places",
     "checks",
+    "baseline",
+    "greenfield",
+    "rules",
     "scenarios",
     "timing",
-    "diagrams",
-    "baseline",
     "results",
+    "diagrams",
     "what-if",
     "stress",
     "money",
-    "reports",
     "analysis",
+    "reports",
 )
 _IMAGE_WIDTH = 720
 _CREDITS = """\
@@ -63,6 +67,10 @@ def show_manual(window: QWidget, page: str) -> None:
 
 def _title(page: Path) -> str:
     return page.read_text(encoding="utf-8").partition("\n")[0].lstrip("# ")
+
+
+def _anchor(heading: str) -> str:
+    return re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
 
 
 class Manual(QDialog):
@@ -99,8 +107,22 @@ class Manual(QDialog):
     def _follow(self, link: QUrl) -> None:
         if link.scheme() in ("http", "https"):
             open_outside(link)
-        elif (page := DOCS / link.path()) in self._pages:
+            return
+        page = DOCS / link.path() if link.path() else self._pages[self.contents.currentRow()]
+        if page in self._pages:
             self.show_page(page.stem)
+            self._scroll_to(link.fragment())
+
+    def _scroll_to(self, anchor: str) -> None:
+        """Qt gives Markdown headings no anchors, so the heading is found by its text."""
+        document = self.text.document()
+        block = document.begin()
+        while block.isValid():
+            if block.blockFormat().headingLevel() and _anchor(block.text()) == anchor:
+                break
+            block = block.next()
+        top = document.documentLayout().blockBoundingRect(block).top() if block.isValid() else 0
+        self.text.verticalScrollBar().setValue(round(top))
 
 
 def _typeset(document: QTextDocument, pixel_ratio: float) -> None:
@@ -133,4 +155,10 @@ def _typeset(document: QTextDocument, pixel_ratio: float) -> None:
             table.setBorderStyle(QTextFrameFormat.BorderStyle.BorderStyle_Solid)
             table.setBorderBrush(theme.colour("border"))
             table.setCellPadding(5)
+            table.setTopMargin(6)
+            table.setBottomMargin(10)
             frame.setFormat(table)
+            # Qt joins empty cells to their neighbour, whose figure then spans several headers.
+            for line, column in product(range(frame.rows()), range(frame.columns())):
+                if frame.cellAt(line, column).columnSpan() > 1:
+                    frame.splitCell(line, column, 1, 1)

@@ -5,7 +5,7 @@ from collections import Counter
 from pathlib import Path
 
 import pytest
-from PySide6.QtCore import QUrl
+from PySide6.QtCore import QPoint, QUrl
 from PySide6.QtGui import QAction, QDesktopServices, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QComboBox, QHeaderView, QLineEdit
 
@@ -64,6 +64,30 @@ def test_help_opens_the_manual_and_about_credits_the_paper(user):
     manual = user.window.findChild(Manual)
     assert manual.contents.count() == len(list(DOCS.glob("*.md")))
     assert manual.text.toPlainText().startswith("The window")
+
+
+def test_a_link_in_the_manual_leads_to_its_section(user):
+    user.press("F1")
+    text = user.window.findChild(Manual).text
+    for link, heading in [
+        ("files.md#units", "Units"),
+        ("#is-1234-a-thousand", "Is 1,234 a thousand?"),
+        ("files.md", "Workbooks and CSV files"),
+    ]:
+        text.anchorClicked.emit(QUrl(link))
+        settle()
+        assert text.cursorForPosition(QPoint(30, 8)).block().text() == heading
+
+
+def test_empty_cells_in_the_manual_keep_their_columns(user):
+    user.press("F1")
+    text = user.window.findChild(Manual).text
+    text.anchorClicked.emit(QUrl("rules.md"))
+    found = text.document().find("Exactly 4 depots are open.")
+    table = found.currentTable()
+    cells = (table.cellAt(table.cellAt(found).row(), at) for at in range(8))
+    texts = [cell.firstCursorPosition().block().text() for cell in cells]
+    assert texts == ["Depots", "depots", "", "", "4", "4", "", ""]
 
 
 def test_fill_down_keeps_its_key_where_the_desktop_also_uses_it_to_delete(monkeypatch, request):
