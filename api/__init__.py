@@ -1,1 +1,1 @@
-"""The product: a project, the studies that can be asked of it, and which run answers what."""
+"""The product: a project, the analyses that can be run on it, and which run answers what."""

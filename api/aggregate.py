@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 class MergedChain(Chain):
-    """The chain with its markets merged, and what that has changed."""
+    """The study with its markets merged, and what that has changed."""
 
     def __init__(self, source: Chain, merged: "Merged") -> None:
         from reporting.text.merging import merge_sentences
@@ -56,7 +56,7 @@ def aggregate(
     force: bool = False,
     **options: Unpack[ReadingOptions],
 ) -> MergedChain:
-    """A `Chain` with so many markets, which also states its `error`. `output` gets it too."""
+    """Return a study with this many `markets`, and write it to `output`. It states its `error`."""
     from domain.merging.merging import merge_markets
 
     refuse_unknown(options, ReadingOptions)

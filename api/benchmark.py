@@ -55,10 +55,10 @@ def bench(
     on_line: Callable[[str], object] = lambda line: None,
     **options: Unpack[ReadingOptions],
 ) -> Benchmark:
-    """Time each combination. Each solve reads its chain in a fresh process, and stores nothing."""
+    """Time each combination. Each solve reads its study in a new process, and stores nothing."""
     refuse_unknown(options, ReadingOptions)
     if not chains and not generate:
-        raise InputError("Name a chain to time, or make some up with `generate=[1, 2, 3]`.")
+        raise InputError("Name a study to time, or make some up with `generate=[1, 2, 3]`.")
     combinations = [
         {"method": method, "engine": engine, "workers": count}
         for method, engine, count in product(*map(_listed, (methods, engines, workers)))
@@ -139,7 +139,7 @@ def _yardstick(
 ) -> dict[str, Any]:
     name, chain = (first.name, first.chain) if isinstance(given, bool) else _checked(given, options)
     if chain is None:
-        raise InputError("L is timed on a chain, not an SMPS problem. Name one with `yardstick`.")
+        raise InputError("L is timed on a study, not an SMPS problem. Name one with `yardstick`.")
     on_line(f"Timing L on {name}")
     return {"chain": name, **solver.measure_yardstick(chain)._asdict()}
 

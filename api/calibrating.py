@@ -22,10 +22,10 @@ def calibrate(
     number_format: DecimalSign = None,
     encoding: str | None = None,
 ) -> Chain:
-    """A new chain, with rows of `factors` that bring its freight to what `actuals` says was paid.
+    """Return a new study, with rows of `factors` that make its freight match what was paid.
 
-    All depots get one correction, candidates too, and so do all plants and all vendors. With
-    `by_site`, each site that has freight paid gets its own.
+    There is one correction for all depots, one for all plants and one for all vendors, candidates
+    included. With `by_site`, each site with freight paid in `actuals` gets its own.
     """
     from reporting.text.baseline import (
         calibration_sentences,

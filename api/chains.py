@@ -28,7 +28,7 @@ class InputWarning(UserWarning):
 
 
 class Chain(plain.Chain):
-    """A supply chain's tables. It never changes: `edit` gives a new chain."""
+    """A study: the tables that describe a supply chain. It never changes: `edit` makes a copy."""
 
     def __init__(
         self, loaded: storage.Loaded, path: Path | None = None, variant: str | None = None
@@ -50,7 +50,7 @@ class Chain(plain.Chain):
     def from_tables(
         cls, tables: Mapping[str, Any], *, number_format: DecimalSign = None
     ) -> "Chain":
-        """From {table: rows}, as dicts or a pandas DataFrame. None and NaN are blank."""
+        """Make a study from {table: rows}, as dicts or a DataFrame. None and NaN are blank."""
         return _with_warnings(cls(storage.load_tables(tables, _number_format(number_format))))
 
     @classmethod
@@ -75,7 +75,7 @@ class Chain(plain.Chain):
         add: Iterable[Mapping[str, Any]] = (),
         delete: bool = False,
     ) -> "Chain":
-        """A new chain in which the rows that match `where` are set, scaled or deleted."""
+        """Return a new study in which the rows that match `where` are set, scaled or deleted."""
         data = edited(self, table, where, set, scale, add, delete)
         return self.changed_to(data, {})
 
@@ -98,7 +98,8 @@ def load(
 ) -> Chain:
     """Read a project (or one of its variants), a workbook or a folder of CSV tables.
 
-    Unfinished data loads, for `check` to judge. What cannot be read raises InputError.
+    Unfinished data loads too: use `check` to find its problems. An unreadable file raises
+    InputError.
     """
     return _with_warnings(read(path, variant, number_format, encoding))
 
@@ -113,9 +114,9 @@ def problems_of(chain: Chain) -> list[Problem]:
 def save(chain: Chain, path: FileName, *, force: bool = False, variant: str | None = None) -> None:
     """Write a .chainplan project, an .xlsx workbook, or a folder of CSV tables (no suffix).
 
-    What exists is replaced only with `force`. A project then keeps its variants and runs, and the
-    chain becomes its base data or the named `variant`. A variant goes back to its own project as
-    that variant.
+    An existing file is replaced only with `force`. A project then keeps its variants and runs, and
+    the study becomes its base data, or the `variant` that you name. A study that was loaded as a
+    variant is saved to its own project as that variant.
     """
     chain, path = as_chain(chain), Path(path)
     # A chain that `scenarios` made remembers its recipe, so that a design can be tested on it.
@@ -153,7 +154,7 @@ def as_chain(
         return read(given, variant, number_format, encoding)
     if not isinstance(given, plain.Chain):
         raise InputError(
-            "This is not a chain. Use `load`, `Chain.from_tables` or a project's chain."
+            "This is not a study. Use `load`, `Chain.from_tables` or a project's chain."
         )
     chain = given if isinstance(given, Chain) else Chain.of(given)
     return chain if variant is None else Chain(chain.loaded, chain.path, variant)
@@ -204,7 +205,7 @@ def _warn_of(problems: list[Problem]) -> None:
     for problem in problems[:_MOST_WARNINGS]:
         warn(problem.text)
     if len(problems) > _MOST_WARNINGS:
-        warn(f"There are {tally(problems):,} warnings in all. A check of the chain lists them.")
+        warn(f"There are {tally(problems):,} warnings in all. A check of the study lists them.")
 
 
 def _with_warnings(chain: Chain) -> Chain:

@@ -43,9 +43,9 @@ def example(name: str, out: FileName | None = None, *, force: bool = False) -> C
 def example(
     name: str | None = None, out: FileName | None = None, *, force: bool = False
 ) -> Chain | dict[str, str]:
-    """A made-up example, such as "tiny", which `out` gets too. With no name, it lists them.
+    """Return a made-up study, such as "tiny", and write it to `out`. With no name, list them.
 
-    "records" gives the study of some made-up shipments, and writes their files to the folder `out`.
+    "records" writes made-up shipment files to the folder `out`, and returns the study they make.
     """
     if name is None:
         return {key: f"{e.title}. {e.description}" for key, e in examples.EXAMPLES.items()}
@@ -77,7 +77,7 @@ def _example_records(out: FileName | None, force: bool) -> Chain:
 def check(
     chain: GivenChain, *, summary: bool = False, **options: Unpack[ReadingOptions]
 ) -> Problems:
-    """Every problem in the data, errors first. With no error, the chain can be solved."""
+    """List every problem in the data, errors first. A study with no error can be solved."""
     refuse_unknown(options, ReadingOptions)
     data = workspace_of(chain, options).chain_for(options)
     problems = Problems(problems_of(data))
@@ -90,7 +90,7 @@ def check(
 def convert(
     chain: GivenChain, out: FileName, *, force: bool = False, **options: Unpack[ReadingOptions]
 ) -> list[Path]:
-    """Write a chain in another format, or its model as .mps or .smps. Gives the files written."""
+    """Write a study in another format, or its model as .mps or .smps. Return the files written."""
     refuse_unknown(options, ReadingOptions)
     is_model = (path := Path(out)).suffix.lower() in (".mps", ".smps")
     kind = None if is_model else storage.kind_to_write(path)
@@ -114,7 +114,7 @@ def convert(
 
 
 def runs(project: GivenChain) -> list[Run]:
-    """The runs that a project has stored, oldest first."""
+    """List the runs that a project has stored, oldest first."""
     if isinstance(project, str | Path) and storage.kind_of(project) != "project":
         raise InputError(
             f"{project} is not a project file, and only those store runs. "

@@ -110,10 +110,11 @@ def greenfield(
     force: bool = False,
     **options: Unpack[ReadingOptions],
 ) -> Layouts:
-    """The places with the least distance to demand, for each number of `sites`.
+    """Find the places with the least distance to demand, for each number of `sites`.
 
-    With `within` and `share` it gives the fewest that reach that share. `output` gets the chain
-    with the places as candidates, which have the costs of the site that `like` names.
+    With `within` and `share`, find the fewest sites that have that share of the demand within that
+    distance. The study is written to `output` with the places as candidates. They get the costs of
+    the site that `like` names.
     """
     from domain.greenfield.candidates import checked_like
     from domain.greenfield.study import find_layouts

@@ -24,7 +24,7 @@ Day = date | str | None
 
 
 class History(Chain):
-    """The study, as a chain like any other, with the account of how it was made."""
+    """A study like any other, which also says what became of the shipment lines."""
 
     def __init__(
         self,
@@ -93,10 +93,10 @@ def history(
     on_progress: Callable[[str, float], None] | None = None,
     **others: Day,
 ) -> History:
-    """A study of cost, made from shipment lines and any masters, which `output` gets too.
+    """Make a study of cost from shipment lines and any master files, and write it to `output`.
 
-    `from` is a word of Python, so it is `from_` here. `like` is an earlier study, whose choices and
-    settled places are used again; so is a project that `output` replaces.
+    Python reserves the word `from`, so that keyword is `from_`. The choices and places of an
+    earlier study are used again: give it as `like`, or let `output` replace its project.
     """
     from api.records import Records
     from domain.places.locating import require_country

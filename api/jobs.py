@@ -1,4 +1,4 @@
-"""A kind of study, a job of that kind, and what came of it."""
+"""A kind of analysis, a job of that kind, and what came of it."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -107,7 +107,7 @@ class MissingAnalysis(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class StudyKind:
-    """All that the commands, the window, the reports and the library know about a kind of study."""
+    """All that the commands, the window, the reports and the library know about an analysis."""
 
     name: str  # of its command and its function
     purpose: str  # the command's help

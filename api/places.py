@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 class LocatedChain(Chain):
-    """A chain that `locate` gave. Each place is a dict, as in the command's JSON."""
+    """A study that `locate` returned. Each place is a dict, as in the command's JSON."""
 
     located: list[dict[str, Any]]
     not_located: list[dict[str, Any]]  # each with its `reason` and its `candidates`
@@ -32,10 +32,10 @@ def locate(
     number_format: DecimalSign = None,
     encoding: str | None = None,
 ) -> LocatedChain:
-    """A new chain, with blank coordinates filled in wherever the place is sure.
+    """Return a new study, with blank coordinates filled in where the place is not in doubt.
 
-    `country` is for the places that name none, and `postcodes` is a postcode file of GeoNames.
-    The other places are told in an InputWarning, and listed in the result's `not_located`.
+    The other places get an InputWarning, and are listed in the result's `not_located`. `country`
+    is assumed where a place has none, and `postcodes` is a postcode file from GeoNames.
     """
     reading = {"variant": variant, "number_format": number_format, "encoding": encoding}
     source = workspace_of(chain, reading).chain_for(reading)

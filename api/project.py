@@ -1,9 +1,19 @@
-"""A project that a script or a notebook keeps open. Its studies are stored, as a command's are."""
+"""A project that a script or a notebook keeps open. It stores its runs, as a command does."""
 
 from dataclasses import replace
 from pathlib import Path
 
-from api import aggregate, files, greenfield, reports, scenarios, selection
+from api import (
+    aggregate,
+    calibrating,
+    files,
+    greenfield,
+    places,
+    reports,
+    rules,
+    scenarios,
+    selection,
+)
 from api.chains import Chain, DecimalSign, FileName, as_chain, load, read, warn
 from api.frames import TableRows
 from api.results import OUTDATED, Run
@@ -14,10 +24,13 @@ from domain.wording import count
 
 
 class Project(Workspace, StudyMethods):
-    """It follows its file: what the window or a command has stored meanwhile is seen here."""
+    """A study, its variants and its runs. It also sees what others store in its file meanwhile."""
 
+    locate = places.locate
     check = files.check
     convert = files.convert
+    calibrate = calibrating.calibrate
+    add = rules.add
     scenarios = scenarios.scenarios
     greenfield = greenfield.greenfield
     aggregate = aggregate.aggregate
@@ -70,7 +83,7 @@ class Project(Workspace, StudyMethods):
         return Run.of(selection.with_findings(run, runs), outdated=not run.is_of(chain))
 
     def tables(self, variant: str | None = None) -> dict[str, TableRows]:
-        """What every kind of study has found about the best run."""
+        """What the analyses have found about the best run."""
         if (best := self.best(variant)) is None:
             return {}
         if best.outdated:

@@ -129,7 +129,7 @@ def diagram(
     dark: bool = False,
     **options: Unpack[Options],
 ) -> pictures.Picture:
-    """Draw the network, the bill of materials, the flows or the map, and write it to `output`."""
+    """Draw the network, the map, the flows, the bill of materials or the roadmap, to `output`."""
     names = (None if name is None else str(name) for name in (product, scenario, period, units_of))
     product, scenario, period, units_of = names  # a period may be given as a number
     view = View(kind, product, design_only, scenario, period, units_of, grouped=not ungrouped)
@@ -207,7 +207,7 @@ def _new_run(
 ) -> plain.Run:
     """A run of this kind or, if there is a design, its evaluation."""
     if design is None:
-        workspace.note("There is no stored run, so the chain is solved first.")
+        workspace.note("There is no stored run, so the study is solved first.")
         return workspace.perform(workspace.job(kind, options), options).best
     run = workspace.perform(workspace.job(evaluate.KIND, options, design=design), options).best
     evaluate.warn_if_idle(run)

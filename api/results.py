@@ -77,12 +77,12 @@ class Run(plain.Run):
 
     @property
     def accounts(self) -> Accounts | None:
-        """Expected and discounted."""
+        """The revenue and each kind of cost, expected and discounted."""
         return expected_accounts(self)
 
     @property
     def statistics(self) -> risk.Statistics | None:
-        """Of the profit over the scenarios."""
+        """The statistics of the profit over the scenarios."""
         return risk.statistics(self.scenarios, self.settings.cvar_level) if self.scenarios else None
 
     @property
@@ -91,7 +91,7 @@ class Run(plain.Run):
 
     @property
     def measures(self) -> Measures | None:
-        """None unless the run was analysed."""
+        """The measures of value, such as VSS and EVPI. None unless the run was analysed."""
         return self._measures(PROFIT)
 
     @property
@@ -101,7 +101,7 @@ class Run(plain.Run):
 
     @property
     def costs(self) -> Costs | None:
-        """None except in a study of cost."""
+        """The main figures as costs, and not as negative profits. None in a study of profit."""
         if not (aim := Aim.of(self.chain)).is_cost:
             return None
         profits = self.expected_profit, self.objective, self.bound, self.cvar, self.unchanged
@@ -207,7 +207,7 @@ class Run(plain.Run):
 
 
 class RunList(list[Run]):
-    """The runs of a study that solves many times. `best` is the run for the data as it is."""
+    """The runs of an analysis that solves many times. `best` is the run for the data as it is."""
 
     def __init__(self, runs: Iterable[plain.Run], result: JobResult) -> None:
         super().__init__(map(Run.of, runs))

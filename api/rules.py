@@ -28,10 +28,10 @@ def add(
     encoding: str | None = None,
     **answers: Any,
 ) -> Chain:
-    """A new chain, with the rows that a short form writes for these answers.
+    """Return a new study with one more rule. The keywords are the answers to its short form.
 
     `rule` is "service-target", "number-of-sites", "tariff", "carbon", "transport-mode",
-    "safety-stock" or "timing". What else it changes is told in an InputWarning.
+    "safety-stock" or "timing". An InputWarning names anything else that it changes.
 
         chainplan.add(chain, "tariff", destination="USA", rate=0.25, chance=0.4)
     """
@@ -61,7 +61,7 @@ def add_to(
 
 
 def sentences(chain: plain.Chain | FileName, variant: str | None = None) -> dict[str, list[str]]:
-    """Each row of `limits` and of `duties` as a sentence; "" for a row that cannot be read.
+    """Return each row of `limits` and `duties` as a sentence, or "" if it cannot be read.
 
     If sites may open or close later, "timing" has a sentence for each of them.
     """

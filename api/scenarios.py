@@ -78,10 +78,10 @@ def scenarios(
     force: bool = False,
     **options: Unpack[ScenarioOptions],
 ) -> Any:
-    """A `Chain` with a grid or a sample of scenarios, with events, or with fewer scenarios.
+    """Return a new study with a grid or a sample of scenarios, with events, or with fewer.
 
-    `output` gets it too. With `test_design` it gives how that design does on a fresh sample, and
-    with `list_events` a dict for each of the chain's events.
+    It is also written to `output`. With `test_design`, the result is how that design does in new
+    scenarios. With `list_events`, it is a dict for each of the study's events.
 
         chainplan.scenarios(chain, event={"outage": 0.5, "place": "Kassel", "chance": 0.05})
     """
@@ -93,9 +93,9 @@ def scenarios(
     events = _Events(listed(event), [*map(str, listed(remove_event))], scenarios_known)
     if test_design is not None:
         if output is not None or reduce is not None:
-            raise InputError("`test_design` writes no chain. Leave out `output` and `reduce`.")
+            raise InputError("`test_design` writes no study. Leave out `output` and `reduce`.")
         if events.are_given or list_events:
-            raise InputError("`test_design` uses the chain's own events. Change them first.")
+            raise InputError("`test_design` uses the study's own events. Change them first.")
         flags = {"count": sample or TEST_SAMPLE, **of_sample}
         return _test(workspace_of(chain, options), test_design, flags, factors, options)
     recipe = Sample(sample, **of_sample) if sample else _grid(grid, of_grid)

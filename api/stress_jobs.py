@@ -171,7 +171,7 @@ def _protection(
 
 TEST = StudyKind(
     name="stress",
-    purpose="lose each plant, depot and vendor of the design in turn",
+    purpose="say what losing each plant, depot or vendor would do",
     activity="Losing each site in turn",
     tab="Stress test",
     work=_work,

@@ -42,10 +42,11 @@ def exit_status(run: Run, has_design: bool) -> int:
 def build_parser(modules: Iterable[str] = MODULES) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="chainplan",
-        description="Strategic supply chain design under uncertainty. "
-        "With no arguments, or with a project file, it opens the window.",
-        epilog="Exit status: 0 a design or a clean check, 1 no design, 2 bad input or usage, "
-        "3 the solver failed. For a command's flags: chainplan COMMAND --help",
+        description="ChainPlan designs a supply chain for an uncertain future. With no arguments, "
+        "or with only a project file, it opens the window.",
+        epilog="The exit status is 0 for success, 1 if there is no design, 2 for bad input "
+        "or usage, and 3 if the solver failed. To see a command's flags, type: "
+        "chainplan COMMAND --help",
     )
     parser.add_argument("--version", action="store_true", help="print the version and exit")
     subparsers = parser.add_subparsers(dest="command", metavar="COMMAND", title="commands")

@@ -28,5 +28,5 @@ def as_flags(text: str, args: Namespace) -> str:
             return flag_of(keyword)
         return flag_of(keyword) + " " + re.sub(r'["\[\]{} ]', "", value.replace('": ', "="))
 
-    text = _CALL.sub(lambda call: f"chainplan {call[1]} CHAIN {flag_of(call[2])} {call[3]}", text)
+    text = _CALL.sub(lambda call: f"chainplan {call[1]} STUDY {flag_of(call[2])} {call[3]}", text)
     return _KEYWORD.sub(as_flag, text)

@@ -44,11 +44,12 @@ def passages_about(command, read=text_of):
     (table,) = re.findall(r"^\| command \| does \|\n(?:\|.*\n)+", page, re.M)
     (row,) = re.findall(rf"^\| `{command}[ `].*", table, re.M)
     yield row
-    takes_a_chain = "CHAIN" in row.split("|")[1]
+    takes_a_study = "STUDY" in row.split("|")[1]
     for passage in re.split(r"\n\n(?!\|)", page.replace(table, "")):
         paragraph = passage.split("\n\n")[0]
-        is_for_any_chain = paragraph.startswith("Wherever there is a CHAIN")
-        if f"`{command}`" in paragraph or (takes_a_chain and is_for_any_chain):
+        is_for_any_study = paragraph.startswith("Every command with a STUDY")
+        is_for_all = paragraph.startswith("Every command takes")
+        if f"`{command}`" in paragraph or is_for_all or (takes_a_study and is_for_any_study):
             yield passage
     for name in re.findall(r"\]\(([\w-]+\.md)\)", row):
         if f"]({name})" not in table.replace(row, ""):

@@ -1,4 +1,4 @@
-"""The kinds of study. The commands, the window and the reports loop over KINDS."""
+"""The kinds of analysis. The commands, the window and the reports loop over KINDS."""
 
 from api.studies import (
     alternatives,

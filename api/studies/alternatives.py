@@ -40,7 +40,10 @@ class Alternatives(NamedTuple):
 def alternatives(
     chain: GivenChain, *, start: GivenDesign | None = None, **options: Unpack[Options]
 ) -> Alternatives:
-    """The best design, and for each site that is not forced, the best one that reverses it."""
+    """Find the best design, and for each site the best design with the opposite decision.
+
+    Forced sites are skipped.
+    """
     return _result(workspace_of(chain, options).study(KIND, options, start=start))
 
 
@@ -85,7 +88,7 @@ def _missing(study: Study, settings: SolveSettings) -> Iterator[MissingAnalysis]
 
 KIND = StudyKind(
     name="alternatives",
-    purpose="say what reversing the decision on each site would cost",
+    purpose="for each site, say what the opposite decision would cost",
     activity="Finding the close calls",
     tab="Close calls",
     work=_work,

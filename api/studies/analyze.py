@@ -14,7 +14,7 @@ from solver import api as solver
 
 
 def analyze(chain: GivenChain, **options: Unpack[Options]) -> Run:
-    """Solve, then measure what the design is worth and what it risks."""
+    """Solve, then measure the design's risk and the value of planning for all scenarios."""
     return Run.of(workspace_of(chain, options).study(KIND, options).best)
 
 
@@ -30,7 +30,7 @@ def _missing(study: Study, settings: SolveSettings) -> Iterator[MissingAnalysis]
 
 KIND = StudyKind(
     name="analyze",
-    purpose="solve, then say what the design is worth and what it risks",
+    purpose="solve, then measure the risk and the value of planning for all scenarios",
     activity="Measuring value and risk",
     tab="Value of planning",
     work=_work,

@@ -63,9 +63,9 @@ class Baseline:
 
 
 def baseline(chain: GivenChain, **options: Unpack[Options]) -> Baseline:
-    """Set the model against the table `actuals`: volume and freight, by site and in all.
+    """Compare the model with the table `actuals`: volume and freight, by site and in total.
 
-    It costs the network as it runs, unless a project has stored that.
+    It costs the network as it runs, unless a project has already stored that run.
     """
     return Baseline(workspace_of(chain, options).study(KIND, options))
 
@@ -123,7 +123,7 @@ def _tables(study: Study) -> dict[str, ResultTable]:
 
 KIND = StudyKind(
     name="baseline",
-    purpose="set modelled against actual volume and freight, by site and in all",
+    purpose="compare the model's volume and freight with what really happened",
     activity="Checking the baseline",
     tab="Today's network",
     work=None,

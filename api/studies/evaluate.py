@@ -31,9 +31,10 @@ def evaluate(
     as_is: bool = False,
     **options: Unpack[Options],
 ) -> Run:
-    """Cost a design in every scenario. Give a run, its `design`, either as a dict, or `today`.
+    """Work out what a design earns or costs in every scenario.
 
-    `as_is` costs the network as it runs: today's, in the shares of the table `actuals`.
+    `design` is a Design, a Run, the dict of either, or a JSON file. In its place, `today` costs
+    today's network, and `as_is` costs today's sites with the flows of the table `actuals`.
     """
     flags = {"design": design, "today": today, "as_is": as_is}
     run = workspace_of(chain, options).study(KIND, options, **flags).best
@@ -97,7 +98,7 @@ def as_is_obstacles(chain: Chain) -> list[Problem]:
 
 KIND = StudyKind(
     name="evaluate",
-    purpose="cost a given design in every scenario",
+    purpose="work out what a given design earns or costs in every scenario",
     activity="Evaluating a design",
     tab="Today's network",
     work=_work,
@@ -107,14 +108,21 @@ KIND = StudyKind(
     lines=lambda result: run_lines(result.best),
     flags=(
         Flag(
-            "design", "the JSON of solve, or its design alone; - for standard input", "FILE", True
+            "design",
+            "a file with the output of solve --json, or only its design. - reads standard input",
+            "FILE",
+            True,
         ),
         Flag(
             "today",
-            "the sites that have a current_level, with the sources that are in_use",
+            "today's network: the sites with a current_level, and the sources that are in_use",
             is_choice=True,
         ),
-        Flag("as_is", "today's network as it runs, in the shares of actuals", is_choice=True),
+        Flag(
+            "as_is",
+            "the network as it runs: today's sites, with the flows of the table actuals",
+            is_choice=True,
+        ),
     ),
     ask=with_design,
 )

@@ -18,7 +18,7 @@ from solver import api as solver
 
 
 def frontier(chain: GivenChain, **options: Unpack[Options]) -> RunList:
-    """A run for each design that trades expected profit against CVaR, from the boldest on."""
+    """Find the designs that give up expected profit for less risk, the most profitable first."""
     result = workspace_of(chain, options).study(KIND, options)
     for run in result.failures:
         warn(f"The solver failed, so the frontier may lack designs. {run.message}")
@@ -62,7 +62,7 @@ def _missing(study: Study, settings: SolveSettings) -> Iterator[MissingAnalysis]
 
 KIND = StudyKind(
     name="frontier",
-    purpose="list the designs that trade expected profit against risk",
+    purpose="list the designs that give up some expected profit for less risk",
     activity="Tracing the risk frontier",
     tab="Frontier",
     work=_work,

@@ -36,7 +36,7 @@ class LimitSavings(NamedTuple):
 def limits(
     chain: GivenChain, *, start: GivenDesign | None = None, **options: Unpack[Options]
 ) -> LimitSavings:
-    """The best design, and for each row of `limits`, what dropping that row alone would save."""
+    """Find the best design, and what dropping each row of `limits` alone would save."""
     return _result(workspace_of(chain, options).study(KIND, options, start=start))
 
 

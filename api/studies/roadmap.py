@@ -20,7 +20,7 @@ from solver import api as solver
 def roadmap(
     chain: GivenChain, *, start: GivenDesign | None = None, **options: Unpack[Options]
 ) -> Run:
-    """The best design. If its study has branches, the run's `waiting` is worked out too."""
+    """Find the best design and its later steps. With branches, also find the worth of waiting."""
     return Run.of(workspace_of(chain, options).study(KIND, options, start=start).best)
 
 

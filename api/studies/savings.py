@@ -94,10 +94,9 @@ class Savings:
 
 
 def savings(chain: GivenChain, **options: Unpack[Options]) -> Savings:
-    """The saving over today's network, with its cash, payback, NPV and IRR.
+    """Work out the saving over today's network, with its cash, payback, NPV and IRR.
 
-    It solves, and costs today's network and the network as it runs, only where
-    a project has not stored that.
+    It uses the runs that a project has stored, and solves only what is missing.
     """
     return Savings(workspace_of(chain, options).study(KIND, options))
 
@@ -223,7 +222,7 @@ def _tables(study: Study) -> dict[str, ResultTable]:
 
 KIND = StudyKind(
     name="savings",
-    purpose="set the best design beside today's network: saving, cash, payback, NPV and IRR",
+    purpose="compare the best design with today's network: saving, cash, payback, NPV and IRR",
     activity="Making the business case",
     tab="Today's network",
     work=None,

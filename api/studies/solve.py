@@ -21,14 +21,16 @@ from reporting.terminal.run_lines import run_lines
 from solver import api as solver
 
 START = Flag(
-    "start", "begin from this design, and never return a worse one; - for standard input", "FILE"
+    "start",
+    "start from the design in this file, and never return a worse one. - reads standard input",
+    "FILE",
 )
 
 
 def solve(
     chain: GivenChain, *, start: GivenDesign | None = None, **options: Unpack[Options]
 ) -> Run:
-    """Find the best design, and none worse than `start`. It takes an SMPS problem too.
+    """Find the best design, which is never worse than `start`. It also takes an SMPS problem.
 
     Errors in the data raise InputError. Everything else is in the run's `status`.
     """
@@ -64,7 +66,7 @@ def _tables(study: Study) -> dict[str, ResultTable]:
 
 KIND = StudyKind(
     name="solve",
-    purpose="find the best design, of a chain or of an SMPS problem",
+    purpose="find the best design for a study, or solve an SMPS problem",
     activity="Solving",
     tab="Decision",
     work=_work,

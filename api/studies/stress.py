@@ -107,10 +107,10 @@ def stress(
     shortage_cost: float | str | None = None,
     **options: Unpack[Options],
 ) -> Stress:
-    """Lose each site in turn, for a `share` of a `period`: by default all of the first.
+    """Find what losing each site for a `share` of a `period` would do (default: all of the first).
 
-    The design is the best run's, or `design`, or `today`'s. `protect` names the sites whose outages
-    become scenarios of a variant, each with that `chance`. The variant is then solved.
+    It tests the best run's design, unless you give `design` or `today`. The outages of the sites
+    in `protect` become scenarios of a new variant, each with that `chance`, which is then solved.
     """
     flags: dict[str, Any] = {"design": design, "today": today, "period": period, "share": share}
     flags |= {"protect": protect, "chance": chance, "shortage_cost": shortage_cost}
@@ -320,15 +320,19 @@ KIND: StudyKind = replace(
     missing=_missing,
     lines=_lines,
     flags=(
-        Flag("design", "test this design, as for evaluate, and not the best run's", "FILE"),
+        Flag("design", "test the design in this file (default: the best run's design)", "FILE"),
         Flag("today", "test today's network"),
-        Flag("period", "the period of the outage; default: the first", "NAME"),
-        Flag("share", "the share of that period for which a site is down; default: 1", "SHARE"),
+        Flag("period", "the period of the outage (default: the first)", "NAME"),
+        Flag("share", "the share of that period for which a site is down (default 1)", "SHARE"),
         Flag(
             "protect", "add these sites' outages as scenarios in a variant, and solve it", "A,B,…"
         ),
-        Flag("chance", "of each of those outages; default: 5%", "SHARE"),
-        Flag("shortage_cost", "in that variant, of a unit of demand that must be met", "COST"),
+        Flag("chance", "the chance of each of those outages (default 5%)", "SHARE"),
+        Flag(
+            "shortage_cost",
+            "in that variant, the cost of missing one unit of demand that must be met",
+            "COST",
+        ),
     ),
     ask=_ask,
 )

@@ -47,7 +47,7 @@ def sweep(
     start: GivenDesign | None = None,
     **options: Unpack[Options],
 ) -> RunList:
-    """A run for each value, with the best design's result there as `unchanged`.
+    """Solve for each value. A run's `unchanged` is what the best design would give at that value.
 
     The trade-off curves need no values: depots, plants, service, emissions, carbon_price, limit.
     """
@@ -180,7 +180,7 @@ def _missing(study: Study, settings: SolveSettings) -> Iterator[MissingAnalysis]
 
 KIND = StudyKind(
     name="sweep",
-    purpose="solve for each value of a factor, a setting, a number of sites or a limit",
+    purpose="solve for several values of a factor, a setting, a number of sites or a limit",
     activity="Sweeping",
     tab="What if",
     work=_work,
@@ -190,14 +190,26 @@ KIND = StudyKind(
     lines=_lines,
     chart=_chart,
     flags=(
-        Flag("vary", ", ".join(VARIABLES), "WHAT", is_choice=True),
-        Flag("overview", "rank the factors by what 20% less and more of each does", is_choice=True),
-        Flag("values", f"such as 0.8,1,1.2; not needed for {', '.join(CURVES)}", "A,B,…"),
-        Flag("item", "a factor on this item or group only", "NAME"),
-        Flag("place", "a factor at this market, site or group only", "NAME"),
-        Flag("limit", "the row of limits to vary", "NAME"),
-        Flag("bound", "which of its figures, if it has several: min, max or a share", "COLUMN"),
-        Flag("within", "the distance of a service target", "DISTANCE"),
+        Flag("vary", f"what to vary: {', '.join(VARIABLES)}", "WHAT", is_choice=True),
+        Flag(
+            "overview",
+            "try 20% less and 20% more of each factor, and rank the factors by their effect",
+            is_choice=True,
+        ),
+        Flag(
+            "values",
+            f"the values to try, such as 0.8,1,1.2. Optional for {', '.join(CURVES)}",
+            "A,B,…",
+        ),
+        Flag("item", "apply the factor only to this item or group", "NAME"),
+        Flag("place", "apply the factor only to this market, site or group", "NAME"),
+        Flag("limit", "the name of the limit to vary", "NAME"),
+        Flag(
+            "bound",
+            "which figure of that limit to vary: min, max, min_share or max_share",
+            "COLUMN",
+        ),
+        Flag("within", "with --vary service: the distance of the service target", "DISTANCE"),
         START,
     ),
     ask=_ask,

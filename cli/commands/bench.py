@@ -12,25 +12,25 @@ from domain.results.run import ENGINES, METHODS
 from domain.wording import NO_VALUE, number, percent
 from reporting.terminal.columns import aligned
 
-_HEADER = "chain,method,engine,workers,status,objective,gap,nodes,within 1%,seconds,peak MB,in L"
+_HEADER = "study,method,engine,workers,status,objective,gap,nodes,within 1%,seconds,peak MB,in L"
 
 
 def register(subparsers: Any) -> None:
     parser = subparsers.add_parser(
         "bench",
-        help="time methods and engines side by side",
-        description="Time methods and engines side by side. Each solve reads its chain in a "
-        "fresh process, and nothing is stored.",
+        help="compare the speed of methods and engines",
+        description="Compare the speed of methods and engines. Each solve reads its study in a "
+        "new process, and nothing is stored.",
     )
     add = parser.add_argument
-    add("chains", metavar="CHAIN", nargs="*", help="chains or SMPS problems")
+    add("chains", metavar="STUDY", nargs="*", help="studies or SMPS problems")
     add_reading_flags(parser)
     add(
         "--generate",
         metavar="SEEDS",
         type=list_of(whole),
         default=(),
-        help="also made-up chains from these seeds, such as 1,2,3",
+        help="also time made-up studies, one for each seed, such as 1,2,3",
     )
     add(
         "--shapes",
@@ -38,20 +38,21 @@ def register(subparsers: Any) -> None:
         metavar="LIST",
         type=list_of(one_of(ALL_SHAPES)),
         default=(PAPER,),
-        help=f"of the made-up chains: {', '.join(ALL_SHAPES)} (default {PAPER})",
+        help=f"the shapes of the made-up studies: {', '.join(ALL_SHAPES)} (default {PAPER})",
     )
     add(
         "--scenarios",
         metavar="COUNTS",
         type=list_of(positive),
         default=(None,),
-        help="of each made-up chain (default: its shape's, 23 for the paper's)",
+        help="the numbers of scenarios in the made-up studies (default: set by the shape)",
     )
     add(
         "--sources",
         metavar="N",
         type=positive,
-        help="the most sources of an item in a made-up chain (default 2; 1 in the paper's shape)",
+        help="the most sources for an item in a made-up study (default 2, but 1 for the "
+        "shape paper)",
     )
     add(
         "--methods",
@@ -59,7 +60,7 @@ def register(subparsers: Any) -> None:
         metavar="LIST",
         type=list_of(one_of(METHODS)),
         default=USUAL_METHODS,
-        help=f"of {','.join(METHODS)} (default bfc,extensive)",
+        help=f"the methods to time: {', '.join(METHODS)} (default bfc,extensive)",
     )
     add(
         "--engines",
@@ -67,43 +68,49 @@ def register(subparsers: Any) -> None:
         metavar="LIST",
         type=list_of(one_of(ENGINES)),
         default=ENGINES,
-        help="of scip,highs (default both)",
+        help="the engines to time: scip, highs (default both)",
     )
     add(
         "--workers",
         metavar="LIST",
         type=list_of(positive),
         default=(None,),
-        help="such as 1,2 (default: one for each core)",
+        help="the numbers of processes to try, such as 1,2 (default: one for each core)",
     )
-    add("--time-limit", metavar="S", type=share, default=60.0, help="for each solve (default 60)")
+    add(
+        "--time-limit",
+        metavar="S",
+        type=share,
+        default=60.0,
+        help="the seconds for each solve (default 60)",
+    )
     add("--gap", metavar="G", type=share, default=1e-4, help="as for solve (default 0.0001)")
     add(
         "--repeat",
         metavar="N",
         type=positive,
         default=1,
-        help="solve N times and show the one of median time",
+        help="solve N times, and show the solve with the median time",
     )
     add(
         "--yardstick",
-        metavar="CHAIN",
+        metavar="STUDY",
         nargs="?",
         const=True,
-        help="also time L, HiGHS on the LP relaxation of the extensive form of this chain "
-        "(default: the first), and give times in L",
+        help="also give each time as a multiple of L. L is the time that HiGHS takes for "
+        "the LP relaxation of this study's extensive form (default: the first study)",
     )
     add_json_flag(parser)
     parser.set_defaults(handler=_bench)
 
     parser = subparsers.add_parser(
         "worker",
-        help="join a Dask cluster",
+        help="let this computer work for a Dask cluster",
         description="Join a Dask cluster and solve scenarios for it, until Ctrl-C. "
         "A cluster runs whatever code reaches it: keep it on a private network, or turn on TLS.",
     )
     parser.add_argument("address", metavar="ADDRESS", help="the scheduler, as tcp://HOST:PORT")
-    about = "processes to start (default: one for each core)"
+    about = "the number of processes (default: one for each core)"
     parser.add_argument("--workers", metavar="N", type=positive, help=about)
     parser.set_defaults(handler=_work)
 

@@ -1,4 +1,4 @@
-"""The `calibrate` command: brings the freight rates to what was paid, and writes the new chain."""
+"""The `calibrate` command: brings the freight rates to what was paid, and writes the new study."""
 
 import argparse
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 from api.calibrating import calibrated, variants_of
 from api.chains import read
 from cli.app import SUCCESS
-from cli.arguments import add_chain_arguments, add_json_flag
+from cli.arguments import add_chain_arguments, add_json_flag, add_output_flags
 from cli.terminal import print_json, print_lines
 from reporting.terminal.columns import table_lines
 
@@ -14,18 +14,18 @@ from reporting.terminal.columns import table_lines
 def register(subparsers: Any) -> None:
     parser = subparsers.add_parser(
         "calibrate",
-        help="bring the freight rates to what was paid",
-        description="Write rows of factors that bring the modelled freight of the actuals to what "
-        "was paid. They hold for candidate sites too.",
+        help="correct the freight rates, so that they match what was paid",
+        description="Correct the freight rates, so that the model's freight for the table actuals "
+        "matches what was paid. The corrections are rows in the table factors, and "
+        "they apply to candidate sites too.",
     )
     add_chain_arguments(parser)
-    add = parser.add_argument
-    about = "a .chainplan, an .xlsx, or a folder for CSV; without it, nothing is written"
-    add("-o", "--output", metavar="OUT", help=about)
-    add(
-        "--by-site", action="store_true", help="fit each site on its own, and not each kind of site"
+    add_output_flags(parser, "the calibrated study")
+    parser.add_argument(
+        "--by-site",
+        action="store_true",
+        help="correct each site separately (default: one correction for each kind of site)",
     )
-    add("--force", action="store_true", help="overwrite OUT")
     add_json_flag(parser)
     parser.set_defaults(handler=_calibrate)
 

@@ -16,18 +16,28 @@ from reporting.formats import REPORT_FORMATS, SECTIONS
 
 
 def register(subparsers: Any) -> None:
-    summary = "draw the bill of materials, the network, the flows or the map"
+    summary = "draw the network, the map, the flows, the bill of materials or the roadmap"
     diagram = subparsers.add_parser("diagram", help=summary, description=summary)
     _add_run_arguments(diagram, FORMATS)
     add = diagram.add_argument
-    add("--kind", choices=KINDS, default="network", help="default: network")
-    add("--product", metavar="NAME", help="only this product and its components")
-    add("--design-only", action="store_true", help="hide what is not used")
-    add("--candidates", action="store_true", help="show no stored run's design")
-    add("--scenario", metavar="NAME", help="of the flows (default: expected)")
-    add("--period", metavar="NAME", help="of the flows (default: all together)")
-    add("--units-of", metavar="ITEM", help="flows of one item (default: money)")
-    add("--ungrouped", action="store_true", help="a box for every site or item")
+    add("--kind", choices=KINDS, default="network", help="what to draw (default: network)")
+    add("--product", metavar="NAME", help="show only this product and its components")
+    add("--design-only", action="store_true", help="hide what the design does not use")
+    add("--candidates", action="store_true", help="show all candidates alike, with no design")
+    add(
+        "--scenario",
+        metavar="NAME",
+        help="show this scenario's flows (default: the expected flows)",
+    )
+    add("--period", metavar="NAME", help="show this period's flows (default: all together)")
+    add(
+        "--units-of",
+        metavar="ITEM",
+        help="show this item's flows, in units (default: all flows, in money)",
+    )
+    add(
+        "--ungrouped", action="store_true", help="draw a box for every site or item, with no groups"
+    )
     diagram.set_defaults(handler=_diagram)
 
     summary = "write a study as a PDF or slides for the people who sign, or as a workbook"
@@ -41,16 +51,21 @@ def register(subparsers: Any) -> None:
     report.set_defaults(handler=_report)
 
     for parser in (diagram, report):
-        parser.add_argument("--dark", action="store_true", help="on a dark background")
+        parser.add_argument("--dark", action="store_true", help="draw on a dark background")
         add_solver_flags(parser, risk_weight=False)  # for when it has to solve
 
 
 def _add_run_arguments(parser: argparse.ArgumentParser, formats: dict[str, str]) -> None:
     add_chain_arguments(parser)
-    parser.add_argument("-o", "--output", metavar="FILE", required=True, help=", ".join(formats))
+    about = f"the file to write: {', '.join(formats)}"
+    parser.add_argument("-o", "--output", metavar="FILE", required=True, help=about)
     which = parser.add_mutually_exclusive_group()
-    which.add_argument("--design", metavar="FILE", help="the JSON of solve, or its design alone")
-    about = "a stored run, counted from 1, or its id (default: the best)"
+    which.add_argument(
+        "--design",
+        metavar="FILE",
+        help="show the design in this file, which is the output of solve --json",
+    )
+    about = "show the stored run with this number or id (default: the best run)"
     which.add_argument("--run", metavar="N", help=about)
 
 

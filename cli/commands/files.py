@@ -9,7 +9,7 @@ from typing import Any
 
 from api import files
 from cli.app import BAD_INPUT, SUCCESS
-from cli.arguments import add_chain_arguments, add_json_flag, keywords, shared_options
+from cli.arguments import OUT_FORMATS, add_chain_arguments, add_json_flag, keywords, shared_options
 from cli.keywords import as_flags
 from cli.terminal import print_json, print_lines, print_notes
 from cli.workspace import CommandWorkspace
@@ -22,24 +22,23 @@ from domain.wording import count, duration, gap_text, local_time, money
 from reporting.tables.review import StudyTables, study_tables
 from reporting.terminal.columns import aligned, table_lines
 
-_OUT = "a .chainplan or .xlsx file, or a folder for CSV tables (no suffix)"
-
 
 def register(subparsers: Any) -> None:
-    example = subparsers.add_parser("example", help="list the shipped examples, or write one")
+    example = subparsers.add_parser("example", help="list the examples, or write one to a file")
     example.add_argument("name", metavar="NAME", nargs="?", help="the example to write")
-    example.add_argument("out", metavar="OUT", nargs="?", help=_OUT)
+    example.add_argument("out", metavar="OUT", nargs="?", help=OUT_FORMATS)
     example.set_defaults(handler=_example)
 
     checker = subparsers.add_parser("check", help="list every problem in the data")
     add_chain_arguments(checker)
-    about = "without --json, also print each product's margin, and demand against capacity"
+    about = "also print each product's margin, and compare demand with capacity (not with --json)"
     checker.add_argument("--summary", action="store_true", help=about)
     checker.set_defaults(handler=_check)
 
-    convert = subparsers.add_parser("convert", help="write a chain in another format")
+    convert = subparsers.add_parser("convert", help="write a study in another format")
     add_chain_arguments(convert)
-    convert.add_argument("out", metavar="OUT", help=f"{_OUT}; or the model, as .mps or .smps")
+    about = f"{OUT_FORMATS}. An .mps or .smps file gets the model, for other solvers"
+    convert.add_argument("out", metavar="OUT", help=about)
     convert.set_defaults(handler=_convert)
 
     runs = subparsers.add_parser("runs", help="list the runs stored in a project")

@@ -6,50 +6,65 @@ from typing import Any
 from api.aggregate import aggregate
 from api.greenfield import greenfield
 from cli.app import SUCCESS
-from cli.arguments import add_chain_arguments, add_json_flag, keywords
+from cli.arguments import add_chain_arguments, add_json_flag, add_output_flags, keywords
 from cli.flag_types import fraction, positive, whole
 from cli.terminal import print_json, print_lines
 from cli.workspace import CommandWorkspace
 from domain.greenfield.layouts import MOST_SITES, USUAL_COUNTS
 from reporting.formats import PICTURE_FORMATS
 
-_OUT = "a .chainplan, an .xlsx, or a folder for CSV"
-
 
 def register(subparsers: Any) -> None:
-    summary = "find where depots would best stand, and add those places as candidates"
+    summary = "find the best places for depots, and add them as candidates"
     finder = subparsers.add_parser("greenfield", help=summary, description=summary)
     add_chain_arguments(finder)
     add = finder.add_argument
     about = f"the numbers of sites, such as 3,5 or 1-12 (default: 1-{USUAL_COUNTS})"
     add("--sites", metavar="N,M,…", type=_counts, help=about)
-    add("--within", metavar="D", type=float, help="a distance, in the study's unit")
-    about = "in place of --sites: the fewest that have this share of the demand --within D"
+    add(
+        "--within",
+        metavar="D",
+        type=float,
+        help="the longest delivery that meets the target, in the study's km or miles",
+    )
+    about = (
+        "find the fewest sites that have this share of the demand --within D. Use it "
+        "in place of --sites"
+    )
     add("--share", metavar="S", type=fraction, help=about)
-    add("--keep", action="store_true", help="keep today's sites, which count among the sites")
+    add("--keep", action="store_true", help="keep today's sites, and count them in the number")
     add("--anywhere", action="store_true", help="place sites freely, and not only at towns")
-    add("-o", "--output", metavar="OUT", help=f"add the places as candidates: {_OUT}")
-    add("--like", metavar="SITE", help="give them this site's costs (default: a typical depot)")
+    add_output_flags(finder, "the study, with the places as candidates,")
+    add(
+        "--like",
+        metavar="SITE",
+        help="give the candidates this site's costs (default: a typical depot's)",
+    )
     formats = ", ".join(PICTURE_FORMATS)
-    add("--map", metavar="FILE", help=f"draw the layout with the most sites: {formats}")
-    add("--chart", metavar="FILE", help=f"draw the curve: {formats}")
+    add("--map", metavar="FILE", help=f"draw a map of the answer with the most sites: {formats}")
+    add("--chart", metavar="FILE", help=f"draw the distance against the number of sites: {formats}")
     add("--dark", action="store_true", help="draw on a dark background")
     finder.set_defaults(handler=_greenfield)
 
-    summary = "merge markets into fewer, and say how far demand has moved"
+    summary = "merge nearby markets, and say how large the error is"
     merger = subparsers.add_parser("aggregate", help=summary, description=summary)
     add_chain_arguments(merger)
     add = merger.add_argument
-    add("--markets", metavar="N", type=positive, required=True, help="how many there will be")
-    add("-o", "--output", metavar="OUT", help=f"{_OUT}; without it, nothing is written")
-    about = "keep the K largest apart (default: about a tenth of N)"
+    add(
+        "--markets",
+        metavar="N",
+        type=positive,
+        required=True,
+        help="the number of markets after merging",
+    )
+    add_output_flags(merger, "the merged study")
+    about = "do not merge the K largest markets (default: about a tenth of N)"
     add("--largest", metavar="K", type=whole, help=about)
-    about = "also merge across the countries, regions and groups that no rule uses"
+    about = "also merge markets of different countries, regions or groups, if no rule uses those"
     add("--ignore-groups", action="store_true", help=about)
     merger.set_defaults(handler=_aggregate)
 
     for parser in (finder, merger):
-        parser.add_argument("--force", action="store_true", help="overwrite OUT")
         add_json_flag(parser)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from api.chains import read
 from api.places import LocatedChain, locate_in
 from cli.app import SUCCESS
-from cli.arguments import add_chain_arguments, add_json_flag
+from cli.arguments import add_chain_arguments, add_json_flag, add_output_flags
 from cli.terminal import print_json, print_lines, print_notes
 from domain.places.location import share_text
 from domain.wording import count
@@ -19,14 +19,13 @@ def register(subparsers: Any) -> None:
     parser = subparsers.add_parser(
         "locate",
         help="fill in blank coordinates from towns, postcodes or names",
-        description="Fill in blank coordinates where the place is sure, and list the rest.",
+        description="Fill in blank coordinates where there is no doubt about the place, and list "
+        "the other places.",
     )
     add_chain_arguments(parser)
     add = parser.add_argument
-    about = "a .chainplan, an .xlsx, or a folder for CSV; without it, nothing is written"
-    add("-o", "--output", metavar="OUT", help=about)
-    add("--force", action="store_true", help="overwrite OUT")
-    add("--country", metavar="NAME", help="the country of the places that name none")
+    add_output_flags(parser, "the study with its coordinates")
+    add("--country", metavar="NAME", help="the country to assume where a place has none")
     add("--postcodes", metavar="FILE", help="a postcode file from GeoNames, such as DE.zip")
     add_json_flag(parser)
     parser.set_defaults(handler=_locate)

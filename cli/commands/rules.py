@@ -1,4 +1,4 @@
-"""The `add` command: fills in one of the short forms, and writes the new chain."""
+"""The `add` command: fills in one of the short forms, and writes the new study."""
 
 import argparse
 import csv
@@ -8,7 +8,7 @@ from typing import Any
 from api.chains import read
 from api.rules import add_to
 from cli.app import SUCCESS
-from cli.arguments import add_chain_arguments, add_json_flag
+from cli.arguments import add_chain_arguments, add_json_flag, add_output_flags
 from cli.keywords import flag_of
 from cli.terminal import print_json, print_lines
 from domain.forms import FORMS
@@ -21,16 +21,15 @@ def register(subparsers: Any) -> None:
     parser = subparsers.add_parser(
         "add",
         help="add a service target, a tariff or another rule",
-        description="Write the rows for one rule, as the window's short forms do.",
+        description="Add one rule to a study, as the short forms in the window do.",
     )
     add_chain_arguments(parser)
-    add = parser.add_argument
-    add("rule", metavar="RULE", choices=FORMS, help=", ".join(FORMS))
-    about = "a .chainplan, an .xlsx, or a folder for CSV; without it, nothing is written"
-    add("-o", "--output", metavar="OUT", help=about)
-    add("--force", action="store_true", help="overwrite OUT")
+    parser.add_argument("rule", metavar="RULE", choices=FORMS, help=", ".join(FORMS))
+    add_output_flags(parser, "the study with the new rule")
     add_json_flag(parser)
-    group = parser.add_argument_group("the answers")
+    group = parser.add_argument_group(
+        "the rule's details (each line names the rules that take this flag)"
+    )
     for keyword, question in _QUESTIONS.items():
         kind, metavar = {
             "one": (str, "X"),

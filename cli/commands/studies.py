@@ -1,4 +1,4 @@
-"""A command for each kind of study: solve, evaluate, analyze and the others."""
+"""A command for each kind of analysis: solve, evaluate, analyze and the others."""
 
 import argparse
 from collections.abc import Iterator

@@ -1,1 +1,1 @@
-"""The planner's input: the tables, the chain that holds them, and its edits and variants."""
+"""The planner's input: the tables, the study that holds them, and its edits and variants."""

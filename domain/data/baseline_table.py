@@ -23,7 +23,8 @@ def _end(name: str, meaning: str, table: str) -> Column:
 ACTUALS = Table(
     "actuals",
     "Actuals",
-    "What really moved last year. It gives the network as it runs, and binds no other solve.",
+    "What really moved last year. It is used to check the model, and does not "
+    "restrict a new design.",
     added_in(
         7,
         reference("item", "The item.", "items"),
@@ -31,7 +32,10 @@ ACTUALS = Table(
         _end("destination", "The plant or depot that received it. Blank for a delivery.", "plants"),
         _end("market", "The market that received it. Blank for a transfer.", "markets"),
         amount("quantity", "How much moved.", "units", required=True),
-        labelled("Freight paid", optional("freight", "For all of it.", "money", "not known")),
+        labelled(
+            "Freight paid",
+            optional("freight", "The freight paid for this whole quantity.", "money", "not known"),
+        ),
     ),
     since=7,
     hints=ImportHints(main_figures=("quantity",)),

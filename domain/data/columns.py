@@ -23,7 +23,7 @@ class Column:
     name: str
     kind: Kind
     meaning: str
-    unit: str = ""  # "money" stands for the chain's currency
+    unit: str = ""  # "money" stands for the study's currency
     key: bool = False  # the keys together identify a row
     wildcard: bool = False  # a key that may be left blank, which means "each one"
     is_either: bool = False  # one of two keys, of which a row fills in one. A blank means nothing

@@ -67,19 +67,23 @@ LIMITS = Table(
         ),
         _narrowed("mode", "Count only this mode or group. Blank: all together.", "modes"),
         _narrowed(
-            "period", "It holds in this period, or each of this group. Blank: each one.", "periods"
+            "period",
+            "The period, or the group of periods, in which it holds. Blank: each one.",
+            "periods",
         ),
         limit("within", "Count only routes that are no longer than this.", "distance"),
         limit("within_days", "Count only routes that take no longer than this.", "days"),
-        choice("for_each", "Make one limit for each of these.", (*FOR_EACH,), "one total"),
+        choice(
+            "for_each", "Apply the limit to each of these separately.", (*FOR_EACH,), "one total"
+        ),
         choice("by_weight", "yes: count weight, not units.", YES_NO, "no"),
-        labelled("At least", limit("min", "The least of the total.", "")),
-        labelled("At most", limit("max", "The most of the total.", "")),
-        labelled("Share at least", _share("min_share", "The least share: 0.95 is 95%.")),
-        labelled("Share at most", _share("max_share", "The greatest share.")),
+        labelled("At least", limit("min", "The lowest total allowed.", "")),
+        labelled("At most", limit("max", "The highest total allowed.", "")),
+        labelled("Share at least", _share("min_share", "The lowest share allowed: 0.95 is 95%.")),
+        labelled("Share at most", _share("max_share", "The highest share allowed.")),
         optional(
             "penalty",
-            "For each site, unit or kg by which it is missed in a period.",
+            "The cost of missing the limit by one site, unit or kg in a period.",
             "money per unit",
             "it must hold",
         ),

@@ -5,7 +5,7 @@ from dataclasses import replace
 from domain.data.columns import YES_NO, Column, Kind, added_in, amount, choice, count_limit, limit
 
 _DECLARATIONS = (
-    Column("name", Kind.TEXT, "The name of this chain."),
+    Column("name", Kind.TEXT, "The name of this study."),
     count_limit("max_plants", "The most plants that may open.", "Ñ"),
     count_limit("max_end_products", "The most end products that may be made.", "N̂"),
     limit("initial_budget", "The most that may be invested at the start.", "money", "P₀"),
@@ -15,28 +15,46 @@ _DECLARATIONS = (
         2,
         choice(
             "objective",
-            "cost: meet the demand as cheaply as can be, with no prices.",
+            "profit: earn the most. cost: meet the demand at the least cost, with no prices.",
             ("profit", "cost"),
             "profit",
         ),
-        amount("discount_rate", "By which money is discounted each year: 0.08 is 8%.", ""),
+        amount("discount_rate", "The yearly rate at which money is discounted: 0.08 is 8%.", ""),
         count_limit("max_depots", "The most depots that may open.", ""),
-        choice("distance_unit", "Of all distances, and of the rates for them.", ("km", "mi"), "km"),
-        amount("circuity", "The length of a road, over the straight line: 1.2, say.", "", "", 1),
+        choice(
+            "distance_unit",
+            "The unit of all distances, and of the rates by distance.",
+            ("km", "mi"),
+            "km",
+        ),
+        amount(
+            "circuity", "Road distance divided by straight-line distance, such as 1.2.", "", "", 1
+        ),
     ),
     *added_in(
         5,
         choice(
-            "carry_stock", "no: each period ends with no more stock than min_stock.", YES_NO, "yes"
+            "carry_stock",
+            "no: nothing is made for later periods, so each period ends with just min_stock.",
+            YES_NO,
+            "yes",
         ),
     ),
     *added_in(
         6,
-        amount("carbon_price", "For each tonne of CO₂e.", "money per tonne"),
-        choice("weight_unit", "The label of all weights.", ("kg", "t", "lb"), "not said"),
-        amount("carrying_rate", "What stock costs in a year, over its value: 0.2 is 20%.", ""),
+        amount("carbon_price", "The price of a tonne of CO₂e.", "money per tonne"),
+        choice("weight_unit", "The unit shown with all weights.", ("kg", "t", "lb"), "not said"),
+        amount(
+            "carrying_rate", "The yearly cost of stock, as a share of its value: 0.2 is 20%.", ""
+        ),
         replace(
-            amount("pooling", "Safety stock grows with volume to this power.", "", "", 0.5),
+            amount(
+                "pooling",
+                "Safety stock grows with volume to this power: 0.5 is the square root.",
+                "",
+                "",
+                0.5,
+            ),
             maximum=1,
         ),
     ),

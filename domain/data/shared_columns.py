@@ -11,5 +11,5 @@ KG = "kg CO₂e"
 
 WHEN = (
     wildcard("period", "The period.", "periods"),
-    wildcard("scenario", "The future.", "scenarios"),
+    wildcard("scenario", "The scenario.", "scenarios"),
 )

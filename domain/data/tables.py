@@ -1,4 +1,4 @@
-"""The tables of a chain, each column declared once.
+"""The tables of a study, each column declared once.
 
 The project file, the readers, the checks, the editor, the workbook template and the reference page
 are all made from these declarations.
@@ -48,17 +48,21 @@ __all__ = [
     "Table",
 ]
 
-_MAP = "for the map and for distances."
+_MAP = "Used for the map and for distances."
 _COORDINATES = (
-    Column("latitude", Kind.NUMBER, f"North, {_MAP}", "degrees", minimum=-90, maximum=90),
-    Column("longitude", Kind.NUMBER, f"East, {_MAP}", "degrees", minimum=-180, maximum=180),
+    Column(
+        "latitude", Kind.NUMBER, f"North is positive. {_MAP}", "degrees", minimum=-90, maximum=90
+    ),
+    Column(
+        "longitude", Kind.NUMBER, f"East is positive. {_MAP}", "degrees", minimum=-180, maximum=180
+    ),
 )
 _ADDRESS = added_in(
     6,
     Column("town", Kind.TEXT, "The town that it is in."),
     Column("postcode", Kind.TEXT, "Its postcode."),
-    Column("region", Kind.TEXT, "Its region, which is a group of all places that have it."),
-    Column("country", Kind.TEXT, "Its country, which is a group likewise."),
+    Column("region", Kind.TEXT, "Its region. Places with the same region form a group."),
+    Column("country", Kind.TEXT, "Its country. Places with the same country form a group."),
 )
 
 
@@ -82,16 +86,22 @@ _DECLARATIONS = (
     Table(
         "periods",
         "Periods",
-        "The planning horizon, in order: years, for instance.",
+        "The periods that you plan for, in order. They are often years.",
         (
             new_name("period", "The period's name."),
-            limit("budget", "The most that may go into expansions in this period.", "money", "Pₜ"),
+            limit(
+                "budget",
+                "The most that may be invested in expansions in this period.",
+                "money",
+                "Pₜ",
+            ),
             *added_in(
                 5,
                 Column(
                     "years",
                     Kind.NUMBER,
-                    "Its length: 0.25 is a quarter. It scales only discounting and carrying_rate.",
+                    "The period's length: 0.25 is a quarter. It affects only discounting and "
+                    "carrying_rate.",
                     default=1,
                     blank="1",
                     minimum=0,
@@ -104,8 +114,8 @@ _DECLARATIONS = (
                 Column(
                     "known",
                     Kind.INTEGER,
-                    "How many parts of a scenario's branch are known when this period's building "
-                    "and closing are decided. 0: they are decided today.",
+                    "How many parts of a scenario's branch you know when you decide what to build "
+                    "or close in this period. 0: you decide today.",
                     blank="the whole scenario",
                     minimum=0,
                     label="Parts known",
@@ -119,13 +129,14 @@ _DECLARATIONS = (
     Table(
         "scenarios",
         "Scenarios",
-        "The possible futures. With none listed there is one, called base.",
+        "The possible futures. If you list none, there is one, called base.",
         (
-            new_name("scenario", "The future's name."),
+            new_name("scenario", "The scenario's name."),
             Column(
                 "probability",
                 Kind.NUMBER,
-                "A weight, divided by the sum of all. All blank: equally likely. 0: left out.",
+                "How likely it is. The figures are scaled to add up to 1, and 0 leaves it "
+                "out. If all are blank, all are equally likely.",
                 minimum=0,
                 symbol="w",
             ),
@@ -160,11 +171,11 @@ _DECLARATIONS = (
                     tuple(kind.name for kind in BUILT_KINDS),
                     "plant",
                 ),
-                choice("delivers", "no: it serves no market itself.", YES_NO, "yes"),
+                choice("delivers", "no: it does not deliver to markets.", YES_NO, "yes"),
                 Column(
                     "current_level",
                     Kind.INTEGER,
-                    "The level at which it stands today. This changes no cost.",
+                    "The capacity level that it has today. This does not change its costs.",
                     blank="not there today",
                     minimum=0,
                     label="Level today",
@@ -172,7 +183,7 @@ _DECLARATIONS = (
                 Column(
                     "closing_cost",
                     Kind.NUMBER,
-                    "Paid once if it is not opened or kept. Negative: a saving, or a sale.",
+                    "Paid once if it is not open at the start. Below 0, it is a saving or a sale.",
                     "money",
                     default=0,
                     blank="0",
@@ -182,16 +193,22 @@ _DECLARATIONS = (
                 5,
                 cost(
                     "handling_cost",
-                    "At a depot: to handle one unit, where Sources gives no cost.",
+                    "A depot's cost to handle one unit, where Sources gives none.",
                     PER_UNIT,
                 ),
             ),
             *_ADDRESS,
             *added_in(
                 6,
-                optional("stock_value", "The value of its safety stock, at stock_volume.", "money"),
                 optional(
-                    "stock_volume", "The capacity used in a period, for that stock.", "capacity"
+                    "stock_value",
+                    "The value of its safety stock when its volume is stock_volume.",
+                    "money",
+                ),
+                optional(
+                    "stock_volume",
+                    "The capacity used in a period that goes with stock_value.",
+                    "capacity",
                 ),
             ),
         ),
@@ -201,29 +218,48 @@ _DECLARATIONS = (
     Table(
         "capacity_levels",
         "Capacity levels",
-        "The sizes in which each site can be built. Level 1 opens it; each further level adds.",
+        "The sizes in which each site can be built. Level 1 opens it, and each "
+        "further level adds capacity and cost.",
         (
             labelled("Site", reference("plant", "The plant or depot.", "plants")),
-            level("1, 2, 3 and so on, without holes.", 1),
+            level("1, 2, 3 and so on, with no number left out.", 1),
             replace(
                 amount("capacity", "", "capacity", "pᵏ", 0, True),
-                meaning=f"What this level adds in each period, or the word {UNLIMITED}.",
+                meaning=f"The capacity that this level adds per period, or the word {UNLIMITED}.",
                 words=(UNLIMITED,),
             ),
-            cost("investment", "What it takes from the initial budget.", "money", "a₀ᵏ"),
-            _charge("What it costs, once, if built at the start: its depreciation.", "q₀ᵏ"),
+            cost(
+                "investment",
+                "What it takes from the initial budget. It is not added to the costs.",
+                "money",
+                "a₀ᵏ",
+            ),
+            _charge(
+                "Its depreciation, if it is built at the start. This cost counts once, for "
+                "all periods together.",
+                "q₀ᵏ",
+            ),
             force("build this level at the start", "do not build it at the start"),
             *added_in(
-                2, cost("running_cost", "Paid in each period that it stands.", "money per period")
+                2,
+                cost(
+                    "running_cost",
+                    "Paid in each period in which the site has this level.",
+                    "money per period",
+                ),
             ),
             *added_in(
                 6,
-                amount("emissions", "In each period that it stands.", f"{KG} per period"),
+                amount(
+                    "emissions",
+                    "Emitted in each period in which the site has this level.",
+                    f"{KG} per period",
+                ),
                 Column(
                     "cost_change",
                     Kind.NUMBER,
-                    "Added for each unit of capacity that the site uses while this level stands. "
-                    "Negative: economies of scale.",
+                    "While the site has this level, each unit of capacity used costs this much "
+                    "more. A negative figure gives economies of scale.",
                     "money per capacity",
                     default=0,
                     blank="0",
@@ -240,20 +276,25 @@ _DECLARATIONS = (
     Table(
         "expansions",
         "Expansions",
-        "When a site may open or grow later. No row, no expansion.",
+        "When a site may open or grow later. It can do so only where there is a row.",
         (
             labelled("Site", reference("plant", "The plant or depot.", "plants")),
             level("The level added. Level 1 opens the site.", 1),
             reference("period", "The period in which it may be added.", "periods"),
             cost("investment", "What it takes from that period's budget.", "money", "aₜᵏ"),
-            _charge("What it costs, once, if added then: its depreciation.", "qₜᵏ"),
+            _charge(
+                "Its depreciation, if it is added then. This cost counts once, for all later "
+                "periods together.",
+                "qₜᵏ",
+            ),
         ),
         hints=ImportHints(main_figures=("depreciation", "investment")),
     ),
     Table(
         "closings",
         "Closings",
-        "When a site may close later. It then never opens again. No row, no later closing.",
+        "When a site may close later. It can do so only where there is a row, and it "
+        "never opens again.",
         added_in(
             7,
             labelled("Site", reference("plant", "The plant or depot.", "plants")),
@@ -261,7 +302,7 @@ _DECLARATIONS = (
             Column(
                 "closing_cost",
                 Kind.NUMBER,
-                "Paid once if it closes then. Negative: a saving, or a sale.",
+                "Paid once if it closes then. A negative cost is a saving or a sale.",
                 "money",
                 default=0,
                 blank="0",
@@ -275,7 +316,7 @@ _DECLARATIONS = (
     Table(
         "vendors",
         "Vendors",
-        "Those from whom raw materials, or finished products, could be bought.",
+        "The suppliers from whom you could buy raw materials or finished products.",
         (
             new_name("vendor", "The vendor's name."),
             count_limit("max_materials", "The most items bought here.", "N̄ⁱ"),
@@ -315,7 +356,7 @@ _DECLARATIONS = (
             Column(
                 "min_sources",
                 Kind.INTEGER,
-                "The fewest plants and vendors that supply it, if selected.",
+                "The fewest plants and vendors that supply it, if it is used.",
                 default=1,
                 blank="1",
                 minimum=0,
@@ -324,14 +365,17 @@ _DECLARATIONS = (
             count_limit("max_sources", "The most plants and vendors that supply it.", "N̄ⱼ"),
             force("select it", "leave it out"),
             *added_in(
-                2, amount("weight", "Of one unit, for freight and emissions.", "weight", "", 1)
+                2,
+                amount(
+                    "weight", "The weight of one unit, for freight and emissions.", "weight", "", 1
+                ),
             ),
             *added_in(
                 6,
-                Column(
-                    "family", Kind.TEXT, "Its family, which is a group of all items that have it."
+                Column("family", Kind.TEXT, "Its family. Items with the same family form a group."),
+                optional(
+                    "value", "The value of one unit, for duties and the cost of stock.", PER_UNIT
                 ),
-                optional("value", "Of one unit, for duties and the cost of stock.", PER_UNIT),
             ),
         ),
         required=True,
@@ -344,7 +388,14 @@ _DECLARATIONS = (
         (
             reference("product", "The product made.", "items", item_kind="product"),
             reference("component", "The raw material or subassembly that goes in.", "items"),
-            amount("quantity", "How much of it is in one unit.", "units", "n", 0, True),
+            amount(
+                "quantity",
+                "How much of it goes into one unit of the product.",
+                "units",
+                "n",
+                0,
+                True,
+            ),
         ),
         hints=ImportHints(matrix_figures=("quantity",), needed_with="vendors", counts="components"),
     ),
@@ -356,21 +407,26 @@ _DECLARATIONS = (
         (
             reference("item", "The item.", "items"),
             reference("site", "The plant, vendor or depot.", *SITES),
-            cost("unit_cost", "To make, buy or handle one unit.", PER_UNIT, "c"),
+            cost("unit_cost", "The cost to make, buy or handle one unit.", PER_UNIT, "c"),
             cost(
                 "holding_cost",
-                "To keep one unit at the end of a period. With a carrying_rate, a blank is that "
-                "share of the item's value for each year.",
+                "The cost of one unit in stock at the end of a period. If there is a "
+                "carrying_rate, a blank uses that rate and the item's value.",
                 PER_UNIT,
                 "h",
             ),
             amount("capacity_usage", "The capacity that one unit takes.", "capacity", "o", 1),
-            amount("min_volume", "The least in a period, if selected.", PER_PERIOD, "X̲"),
+            amount("min_volume", "The least volume, if this source is used.", PER_PERIOD, "X̲"),
             limit("max_volume", "The most made, bought or handled.", PER_PERIOD, "X̄"),
-            amount("min_stock", "The least stock after each period, if selected.", "units", "S̲"),
+            amount(
+                "min_stock",
+                "The least stock after each period, if this source is used.",
+                "units",
+                "S̲",
+            ),
             limit("max_stock", "The most stock after each period.", "units", "S̄"),
-            amount("initial_stock", "The stock before the first period, if selected.", "units"),
-            cost("fixed_cost", "Paid once, if selected.", "money"),
+            amount("initial_stock", "The stock at the start, if this source is used.", "units"),
+            cost("fixed_cost", "Paid once, if this source is used.", "money"),
             force("use this source", "do not use it"),
             *added_in(
                 5,
@@ -378,15 +434,17 @@ _DECLARATIONS = (
                     "In use today",
                     choice(
                         "in_use",
-                        "yes: today's network has the item from here, and from no plant or vendor "
-                        "without a yes. no at all of an item's plants and vendors: it does not "
-                        "have the item. It does not bind a new design.",
+                        "If an item has a yes, today's network gets it only from the plants and "
+                        "vendors with a yes. If they all say no, the item is not used today. This "
+                        "does not restrict a new design.",
                         YES_NO,
                         "not said",
                     ),
                 ),
             ),
-            *added_in(6, amount("emissions", "To make, buy or handle one unit.", f"{KG} per unit")),
+            *added_in(
+                6, amount("emissions", "Emitted to make, buy or handle one unit.", f"{KG} per unit")
+            ),
         ),
         required=True,
         hints=ImportHints(
@@ -404,12 +462,16 @@ _DECLARATIONS = (
         "Costs and outages that differ from Sources in some period or scenario.",
         (
             wildcard("item", "The item.", "items"),
-            wildcard("site", "The plant or vendor; a depot must be named.", *SITES),
+            wildcard("site", "The site. A row applies to a depot only if it names it.", *SITES),
             *WHEN,
-            override("unit_cost", "To make, buy or handle one unit.", PER_UNIT),
-            override("holding_cost", "To keep one unit at the end of a period.", PER_UNIT),
+            override("unit_cost", "The cost to make, buy or handle one unit.", PER_UNIT),
+            override(
+                "holding_cost", "The cost of one unit in stock at the end of a period.", PER_UNIT
+            ),
             override("min_stock", "The least stock after the period.", "units", is_cost=False),
-            amount("availability", "Multiplies both volume limits: 0 is an outage.", "", "", 1),
+            amount(
+                "availability", "Multiplies min_volume and max_volume: 0 is an outage.", "", "", 1
+            ),
         ),
         hints=ImportHints(
             main_figures=("unit_cost", "holding_cost", "min_stock", "availability"),
@@ -421,20 +483,27 @@ _DECLARATIONS = (
     Table(
         "demand",
         "Demand",
-        "How much of each product is wanted. No row, no demand.",
+        "How much of each product the markets want. Where no row matches, there is no demand.",
         (
             reference("product", "An end product or a subassembly.", "items", item_kind="product"),
             wildcard("market", "The market.", "markets"),
             *WHEN,
-            amount("quantity", "What is wanted: no more is delivered.", PER_PERIOD, "D", 0, True),
+            amount(
+                "quantity",
+                "The quantity wanted. No more than this is delivered.",
+                PER_PERIOD,
+                "D",
+                0,
+                True,
+            ),
             amount("min_quantity", "The least that must be delivered.", PER_PERIOD),
             *added_in(
                 2,
                 Column(
                     "shortage_cost",
                     Kind.NUMBER,
-                    "Of each unit that is not delivered. "
-                    "In a study of cost, a blank means that all must be delivered.",
+                    "The cost of each unit that is not delivered. In a study of cost, a blank "
+                    "means that all must be delivered.",
                     PER_UNIT,
                     blank="none",
                     is_cost=True,
@@ -453,7 +522,7 @@ _DECLARATIONS = (
         "prices",
         "Prices",
         "What a sale brings in. A site can sell to a market only where a row matches. "
-        "A study of cost has no use for it.",
+        "A study of cost does not use this table.",
         (
             wildcard("product", "The product sold.", "items", item_kind="product"),
             wildcard("plant", "The plant or depot that ships it.", "plants"),
@@ -462,7 +531,8 @@ _DECLARATIONS = (
             Column(
                 "unit_profit",
                 Kind.NUMBER,
-                "Of one unit, net of tax, and of any delivery that Deliveries leaves out.",
+                "The price of one unit, less tax and less any delivery cost that is not in "
+                "Deliveries.",
                 PER_UNIT,
                 required=True,
                 default=0,
@@ -480,8 +550,8 @@ _DECLARATIONS = (
     Table(
         "factors",
         "Factors",
-        "What multiplies demand, prices or costs in some scenario, period or place. "
-        "Every row that matches counts.",
+        "Factors that multiply demand, prices, costs or capacity in some scenario, "
+        "period or place. Every row that matches counts.",
         added_in(
             2,
             Column(
@@ -494,7 +564,10 @@ _DECLARATIONS = (
             ),
             wildcard("item", "The item.", "items"),
             wildcard(
-                "place", "The market or site; for freight the origin, for duty the end.", *PLACES
+                "place",
+                "The market or site. For freight, it is where the route starts. For duty, it "
+                "is where the route ends.",
+                *PLACES,
             ),
             *WHEN,
             amount("factor", "1.2 is 20% more.", "", "", 1, True),

@@ -4,7 +4,8 @@
     best = project.solve(time_limit=60)
     print(best.status, best.expected_profit, best.design.plants)
 
-The names in `__all__`, and `open`, are kept in later releases. The modules inside are not.
+A study is the tables that describe a supply chain. Its class is `Chain`.
+Later releases keep `open` and the names in `__all__`. The modules inside may change.
 """
 
 from api.aggregate import aggregate
@@ -80,7 +81,7 @@ __all__ = [
 
 
 def run() -> int:
-    """The `chainplan` command, on the arguments in `sys.argv`. Gives its exit status."""
+    """Run the `chainplan` command on the arguments in `sys.argv`, and return its exit status."""
     from main import main
 
     return main()

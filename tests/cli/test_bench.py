@@ -39,7 +39,7 @@ def test_a_made_up_chain_gets_a_row_in_the_table(shape, name, capsys):
 
 @pytest.mark.parametrize(
     ("flags", "words"),
-    [("", "Name a chain"), ("absent", "absent"), ("--generate 1 --methods fast", "not one of")],
+    [("", "Name a study"), ("absent", "absent"), ("--generate 1 --methods fast", "not one of")],
 )
 def test_bad_usage_says_what_to_do(flags, words, capsys):
     assert main(["bench", *flags.split()]) == 2

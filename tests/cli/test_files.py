@@ -211,6 +211,6 @@ def test_a_chain_that_is_too_large_can_be_reduced(run, monkeypatch):
     data = resolve(build("tiny"))[0]
     room = Size(1, 2, len(data.sources), len(data.outlets), len(data.lanes) + len(data.channels))
     monkeypatch.setattr(memory, "usable_bytes", lambda: room.bytes)
-    assert "(chainplan scenarios CHAIN --reduce N)" in run("check t.chainplan", 2).out
+    assert "(chainplan scenarios STUDY --reduce N)" in run("check t.chainplan", 2).out
     run("scenarios t.chainplan --reduce 1 -o small.chainplan")
     assert "No problems" in run("check small.chainplan").out
