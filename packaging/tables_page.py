@@ -31,14 +31,15 @@ that is not required, and a column that may be blank.
 - Capital letters and spaces around a name do not matter. A plant and a vendor cannot have the
   same name.
 - A product that goes into another is a *subassembly*. Any other is an *end product*.
-- A negative cost is a subsidy. It is allowed, with a warning.
+- A number cannot be negative, unless its column shows ± or a range. A negative cost is a subsidy.
+  Where that is unusual, you get a warning.
 - For "no limit", leave a maximum or a budget blank, or type `unlimited` as a capacity. For "no
   route", let no row of `lanes` or `deliveries` cover it. A number such as 999999999 is used as
   typed. Any number that is 100,000 times larger or smaller than the rest of its column gets a
   warning.
 - A name in brackets is the column's label in the window. Files may use either name.
 - [The model](model.md#what-the-tables-mean) has the exact rules for depots, routes, discounting
-  and factors. A symbol in brackets is the one in [the paper](model.md) that it follows.
+  and factors. The symbols in brackets are from the paper that it cites.
 
 ## Rules for groups
 
@@ -96,15 +97,16 @@ def _markdown_table(heading: str, columns: Iterable[Column]) -> Iterator[str]:
 
 def _allowed_values(column: Column) -> str:
     if column.refers_to:
-        names = "from " + " or ".join(f"`{table}`" for table in column.refers_to)
+        names = "a name from " + " or ".join(f"`{table}`" for table in column.refers_to)
         return f"{names}, or a group" if column.takes_groups else names
     if column.kind is Kind.CHOICE:
         return ", ".join(f"`{choice}`" for choice in column.choices)
     what = column.unit or column.kind.value
     if column.minimum is None:
-        return what
-    most = "or more" if column.maximum is None else f"to {column.maximum:g}"
-    return f"{what}, {column.minimum:g} {most}"
+        return f"±{what}" if column.numeric else what
+    if column.maximum is not None:
+        return f"{what}, {column.minimum:g} to {column.maximum:g}"
+    return f"{what}, {column.minimum:g} or more" if column.minimum else what
 
 
 if __name__ == "__main__":

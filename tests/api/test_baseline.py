@@ -54,6 +54,12 @@ def test_the_saving_splits_in_two_and_stored_runs_are_used_again(project):
     assert len(project.runs) == 4
 
 
+def test_a_project_offers_the_functions_that_make_a_new_study(project):
+    assert project.calibrate().rows("factors") == calibrate(GROCER).rows("factors") != ()
+    assert len(project.add("number-of-sites", at_most=1).rows("limits")) == 1
+    assert project.locate().names("markets") == GROCER.names("markets")
+
+
 def test_the_network_as_it_runs_is_neither_the_best_nor_todays(project):
     as_is = project.evaluate(as_is=True, workers=1)
     assert (project.best(), project.best(today=True)) == (None, None)
