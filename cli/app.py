@@ -18,16 +18,17 @@ from domain.results.run import Run
 SUCCESS, NO_DESIGN, BAD_INPUT, SOLVER_FAILED = 0, 1, 2, 3
 
 # Each module has `register(subparsers)`, and each of its parsers a default `handler(args) -> int`.
+# --help lists them in this order, which is that of the work on a study.
 MODULES = {
     ".commands.files": ("example", "check", "convert", "runs"),
     ".commands.history": ("history",),
+    ".commands.places": ("locate",),
+    ".commands.calibrate": ("calibrate",),
+    ".commands.greenfield": ("greenfield", "aggregate"),
+    ".commands.rules": ("add",),
+    ".commands.scenarios": ("scenarios",),
     ".commands.studies": tuple(kind.name for kind in KINDS),
     ".commands.drawing": ("diagram", "report"),
-    ".commands.scenarios": ("scenarios",),
-    ".commands.greenfield": ("greenfield", "aggregate"),
-    ".commands.places": ("locate",),
-    ".commands.rules": ("add",),
-    ".commands.calibrate": ("calibrate",),
     ".commands.bench": ("bench", "worker"),
 }
 COMMANDS = tuple(command for commands in MODULES.values() for command in commands)

@@ -31,8 +31,8 @@ that is not required, and a column that may be blank.
 - Capital letters and spaces around a name do not matter. A plant and a vendor cannot have the
   same name.
 - A product that goes into another is a *subassembly*. Any other is an *end product*.
-- A number cannot be negative, unless its column shows ± or a range. A negative cost is a subsidy.
-  Where that is unusual, you get a warning.
+- A number cannot be negative, unless its column shows ± or a range. A negative cost is a subsidy,
+  and usually gets a warning.
 - For "no limit", leave a maximum or a budget blank, or type `unlimited` as a capacity. For "no
   route", let no row of `lanes` or `deliveries` cover it. A number such as 999999999 is used as
   typed. Any number that is 100,000 times larger or smaller than the rest of its column gets a

@@ -21,7 +21,7 @@ from solver import api as solver
 
 
 def register(subparsers: Any) -> None:
-    for kind in KINDS:
+    for kind in sorted(KINDS, key=lambda kind: kind is not solve.KIND):
         limit = " The time limit is for each solve." if kind.is_series else ""
         parser = subparsers.add_parser(
             kind.name, help=kind.purpose, description=f"{upper_first(kind.purpose)}.{limit}"
