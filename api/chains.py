@@ -154,7 +154,7 @@ def as_chain(
         return read(given, variant, number_format, encoding)
     if not isinstance(given, plain.Chain):
         raise InputError(
-            "This is not a study. Use `load`, `Chain.from_tables` or a project's chain."
+            "This is not a study. Use `load`, `Chain.from_tables` or a project's `chain`."
         )
     chain = given if isinstance(given, Chain) else Chain.of(given)
     return chain if variant is None else Chain(chain.loaded, chain.path, variant)

@@ -8,6 +8,7 @@ from domain.results.accounts import Accounts
 from domain.results.plan import PLAN_TABLES
 from domain.results.run import Run
 from domain.results.summary import scenario_weights
+from domain.wording import count
 from reporting.tables.table import ResultTable
 from reporting.terminal.columns import table_lines
 
@@ -40,7 +41,7 @@ class TableRows(list[dict[str, Any]]):
 
         body = "".join(line("td", row) for row in rows[:_MOST_ROWS_SHOWN])
         hidden = len(rows) - _MOST_ROWS_SHOWN
-        more = f"<p>And {hidden:,} more rows.</p>" if hidden > 0 else ""
+        more = f"<p>And {count(hidden, 'more row')}.</p>" if hidden > 0 else ""
         return f"<table><thead>{line('th', titles)}</thead><tbody>{body}</tbody></table>{more}"
 
 

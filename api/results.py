@@ -128,7 +128,9 @@ class Run(plain.Run):
         case, margins = business_case(self, against), margins_of(self)
         cash = (case.cash if case else None) if against else cash_flow(self)
         if cash is None or margins is None:
-            raise InputError("Money comes from a run's plan, and there is none. Solve again.")
+            raise InputError(
+                "The money figures come from a run's plan, and this run has none. Solve again."
+            )
         aim, other = Aim.of(self.chain), other_name(case) if case else ""
         return Money(
             cash.payback if cash.has_outlay else accounts.START,

@@ -106,7 +106,7 @@ def _answer(question: Question, answer: Any, number_format: NumberFormat) -> Any
 def _evaluated_volumes(source: Chain) -> dict[str, float]:
     if not any(source.column("plants", "current_level")):
         raise InputError(
-            "Give `volumes`, or say which sites stand today (current_level in plants)."
+            "Give `volumes`, or say which sites are open today (current_level in plants)."
         )
     today = evaluate(source, today=True)
     if today.plan is None:

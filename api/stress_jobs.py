@@ -75,8 +75,8 @@ class Protecting:
         standing = {fold(each.site): each.site for each in test.sites if each.stands}
         if unknown := [name for name in asked.protect if fold(name) not in standing]:
             raise InputError(
-                f"{unknown[0]} is no site of this design in {test.period}. "
-                f"Choose among {listing(standing.values(), 12)}."
+                f"{unknown[0]} is not a site of this design in {test.period}. Choose among "
+                f"{listing(standing.values(), 12)}."
             )
         sites = tuple(dict.fromkeys(standing[fold(name)] for name in asked.protect))
         if len(sites) * asked.chance > 1 + 1e-9:

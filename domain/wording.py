@@ -114,12 +114,12 @@ def count(amount: int, noun: str, plural: str = "") -> str:
     return f"{amount:,} {noun if amount == 1 else plural or noun + 's'}"
 
 
-def listing(names: Iterable[str], most: int | None = None) -> str:
+def listing(names: Iterable[str], most: int | None = None, joined_by: str = "and") -> str:
     """`A, B and C`; beyond `most` names, `A, B and 5 more`."""
     parts = list(names)
     if most is not None and len(parts) > most + 1:
         parts[most:] = [f"{len(parts) - most:,} more"]
-    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+    return f" {joined_by} ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
 
 
 def lower_first(text: str) -> str:

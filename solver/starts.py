@@ -50,7 +50,7 @@ def warm_starts(model: Model, known: Sequence[Design], search: SearchState) -> I
     if search.settings.method != "bfc" or not _needs_a_guess(model):
         return
     for guess in (_guess_by_diving, _guess_by_searching):
-        search.stage, found = "Searching a coarse copy", None
+        search.stage, found = "Searching a simplified study", None
         search.check()
         with suppress(InputError, SolverError):  # the real search will report any error
             found = guess(model, search)
@@ -58,7 +58,7 @@ def warm_starts(model: Model, known: Sequence[Design], search: SearchState) -> I
         search.check()
         if found is not None:
             yield found
-    search.stage = "Finding a first bound"
+    search.stage = "Estimating the best possible result"
     with suppress(InputError, SolverError):
         search.relaxed_guess = _guess_relaxed_design(model, search)
 

@@ -28,8 +28,8 @@ from reporting.text import business_case as words
 from reporting.text.saving_split import split_notes
 
 _NO_TODAY = (
-    "No site has a current_level, so there is no today to compare with. In plants, give each "
-    "site that stands today its current_level. Or, in a project, first evaluate today's design."
+    "No site has a current_level, so there is no today to compare with. In plants, give each site "
+    "that is open today its current_level. Or, in a project, first evaluate today's design."
 )
 _NO_DESIGN = "There is no design to compare with today's network."
 

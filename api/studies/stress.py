@@ -27,7 +27,7 @@ from reporting.terminal.run_lines import run_lines, short_run_lines
 from reporting.text import stress as words
 
 Perform = Callable[[Job], JobResult]
-_NO_PLAN = "There is no design to test, so no site was lost."
+_NO_PLAN = "There is no design to test, so no site was tested."
 
 
 class Stress:

@@ -108,7 +108,7 @@ def failure_sentence(today: Run) -> str:
         return ""
     name = AS_IS if today.is_as_is else TODAY
     if not today.fails_in:
-        return f"No one choice of sources lets {name.lower()} operate in every scenario."
+        return f"No single choice of sources lets {name.lower()} operate in every scenario."
     scenarios = list(_weights(today))
     if len(today.fails_in) == len(scenarios):
         return f"{name} cannot be operated{' in any scenario' if scenarios[1:] else ''}."

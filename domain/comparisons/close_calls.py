@@ -189,12 +189,18 @@ def yardstick_sentence(calls: list[Alternative]) -> str:
     call, currency = calls[0], calls[0].best.chain.currency
     changeable = rounded(call.changeable, currency)
     cheapest = "the cheapest choice for each site and route"
-    base = f"{percent(CLOSE_SHARE)} of the {changeable} that this design pays above {cheapest}"
+    base = f"{percent(CLOSE_SHARE)} of the {changeable} that this design pays on top of {cheapest}"
     if call.changeable < 1e-6:
         return f"Only a tie is a close call, since this design already takes {cheapest}."
     if call.weighs_risk:
-        return f"A call is close if the score with risk differs by less than {base}."
-    return f"A call is close below {rounded(call.edge, currency)}, which is {base}."
+        return (
+            "A decision is a close call if reversing it changes the score with risk by less than "
+            f"{base}."
+        )
+    return (
+        "A decision is a close call if reversing it costs less than "
+        f"{rounded(call.edge, currency)}, which is {base}."
+    )
 
 
 def summary(best: Run, calls: list[Alternative], is_final: bool = True) -> list[str]:
@@ -214,7 +220,7 @@ def summary(best: Run, calls: list[Alternative], is_final: bool = True) -> list[
     if unsettled:
         runs = best, *(call.run for call in unsettled)
         remedy = "A smaller gap" if all(run.status == "optimal" for run in runs) else "More time"
-        lines.append(f"{remedy} would settle {listing((call.site for call in unsettled), 4)}.")
+        lines.append(f"{remedy} may settle {listing((call.site for call in unsettled), 4)}.")
     if missing:
         were = count(missing, "site was", "sites were") + " not tried"
         lines.append(f"{were if is_final else count(missing, 'more site') + ' to come'}.")

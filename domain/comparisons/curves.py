@@ -91,7 +91,7 @@ class Curve(NamedTuple):
     def _with(self, points: list[SweepPoint]) -> str:
         """As in “4 depots” or “a target of 90% or 95%”."""
         texts = [self.sweep.text_of(point) for point in points]
-        values = listing(texts).replace(" and ", " or ")
+        values = listing(texts, joined_by="or")
         if self.kind == "count":
             return f"{values} {self.noun}{'' if values == '1' else 's'}"
         nouns = {"service": "target", "cap": "cap", "price": "price"}
@@ -116,7 +116,7 @@ class Curve(NamedTuple):
         own = sites_used(self.sweep.parameter.what, self.chain, best.design)
         lines = [f"The recommended design has {count(own, self.noun)}."]
         if not all(point.what_if.only_restricts(self.chain) for point in self.sweep.points):
-            lines.append(f"The study's own limit on the number of {self.noun}s is set aside here.")
+            lines.append(f"The study's own limit on the number of {self.noun}s is ignored here.")
         fewer, more = [p for p in found if p.value < own], [p for p in found if p.value > own]
         told = {point.value: point for point in (*fewer[-1:], *more[:1])}
         if top.value != own and (shift := self.sweep.shift(top)) and shift.found > 0:
@@ -165,7 +165,7 @@ class Curve(NamedTuple):
             said = lower_first(limit_sentence(self.chain, row))
             return f"In the study, {parameter.place} says: {said}"
         if self.kind == "cap":
-            return "A cap holds in each period of each scenario."
+            return "A cap applies in each period of each scenario."
         return f"A target is the share of demand {self.reach}, in each period of each scenario."
 
     def _cut(self, point: SweepPoint) -> list[str]:

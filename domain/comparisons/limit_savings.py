@@ -145,8 +145,7 @@ def summary(best: Run) -> list[str]:
         lines = [each.sentence for _, each in others[:3]]
         if free:
             verb = Aim.of(best.chain).says("gain", "save")
-            which = listing(free, 4).replace(" and ", " or ") if len(free) > 1 else free[0]
-            lines.append(f"Dropping {which} would {verb} nothing.")
+            lines.append(f"Dropping {listing(free, 4, 'or')} would {verb} nothing.")
         if len(known) > 1:
             lines.append("Each figure is for that limit alone, so they do not add up.")
     if left := len(unanswered(best)):

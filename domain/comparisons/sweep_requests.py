@@ -17,7 +17,7 @@ from domain.wording import listing
 _WHY_NOT = {
     "depots": "This study has no depots. Vary plants, or set the kind of a site to depot.",
     SERVICE: "This study's deliveries have no distances. Give coordinates or distances first.",
-    EMISSIONS: "This study has no emissions. Give its sources, levels or routes some first.",
+    EMISSIONS: "This study has no emissions. First type them for its sources, levels or routes.",
 }
 
 
@@ -66,7 +66,7 @@ def _factor(chain: Chain, what: str, item: str | None, place: str | None) -> Par
         raise InputError(f"{what} is the same for all items. Leave out `item`.")
     if place is not None and not kinds:
         raise InputError(f"{what} is the same everywhere. Leave out `place`.")
-    noun = f"a {listing(kind.name for kind in kinds).replace(' and ', ' or ')}" if kinds else ""
+    noun = f"a {listing((kind.name for kind in kinds), joined_by='or')}" if kinds else ""
     return Parameter(
         what,
         None if item is None else _known(item, items, "an item"),
@@ -108,7 +108,7 @@ def _known(name: str, names: Sequence[str], noun: str) -> str:
     if found := next((each for each in names if fold(each) == fold(name)), None):
         return found
     near = get_close_matches(str(name), names, 1)
-    choices = f"Choose among {listing(names, 12)}." if names else "This chain has none."
+    choices = f"Choose among {listing(names, 12)}." if names else "This study has none."
     raise InputError(f"{name} is not {noun}. {f'Did you mean {near[0]}?' if near else choices}")
 
 
@@ -128,7 +128,7 @@ def problems_of(what_ifs: Sequence[WhatIf], chain: Chain) -> list[Problem]:
                 remedy = problem.remedy if problem.is_error else ""
                 found.setdefault(problem.message, Problem(None, message, remedy, problem.severity))
     unused = {each.parameter.what for each in what_ifs} - {*variables_of(chain), *COUNTS}
-    messages = (f"This chain has nothing that {name} changes." for name in unused)
+    messages = (f"This study has nothing that {name} changes." for name in unused)
     return [*found.values()] or [Problem(None, text, "", "warning") for text in messages]
 
 

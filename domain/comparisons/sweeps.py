@@ -155,7 +155,7 @@ class Sweep(NamedTuple):
         if not is_money:
             return f"{said}, but that is not proved."
         better = ranges.saving_text(Estimate(0.0, 0.0, room), aim)
-        return f"{said}, but the gaps leave room for one that {better}."
+        return f"{said}, but that is not proved: there may be one that {better}."
 
     def _losing(self, point: SweepPoint, who: str) -> str:
         aim, at = Aim.of(self.best.chain), upper_first(self._where([point]))
@@ -298,7 +298,7 @@ def overview_sentences(swings: list[Swing]) -> list[str]:
     runs = [best, *(point.run for swing in swings for point in (swing.low, swing.high))]
     is_open = any(is_unproved(run) and run.status != "infeasible" for run in runs)
     if reach.found == inf:
-        effect = f"a change of {by} leaves no design that was found to meet the limits"
+        effect = f"a change of {by} leaves no known design that meets the limits"
     else:
         amount = ranges.amount_text(reach, aim.currency)
         amount = f"up to {amount}" if reach.is_narrow else amount
@@ -319,4 +319,4 @@ def overview_sentences(swings: list[Swing]) -> list[str]:
         found = " found" if is_open else ""
         return [ranking, f"The best design{found} changes with {listing(moving)}."]
     doubt = ", but that is not proved" if is_open else ""
-    return [ranking, f"No such change of {by} was found to call for another design{doubt}."]
+    return [ranking, f"No such change of {by} was found to need another design{doubt}."]

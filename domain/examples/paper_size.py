@@ -48,7 +48,7 @@ class _PaperSizeBuilder(ChainBuilder):
         for product in _ENDS:
             self._add_sales(product)
         settings = {
-            "name": f"Made-up chain {self._seed}",
+            "name": f"Made-up supply chain {self._seed}",
             "max_plants": 4,
             "initial_budget": 260_000.0,
             "allow_disposal": "yes",

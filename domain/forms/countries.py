@@ -52,7 +52,7 @@ def known_area(chain: Chain, column: Column, given: Cell) -> str | None:
     names = names_for(chain, column)
     if fold(given) not in map(fold, names) and without_country(chain):
         raise UnansweredError(
-            f"No place that fits is in {given} yet. Give `countries`, or name a place or a group."
+            f"No suitable place is in {given} yet. Give `countries`, or name a place or a group."
         )
     return known_name(column.name, given, names)
 

@@ -81,8 +81,11 @@ def verified_events(chain: Chain, written: Written) -> Written:
             ]
             names = [str(scenarios[row]) for row in sorted(set(rows))]
             if len(names) == 2 and all(map(events.event, names)):
-                message = f"{listing(names)} can come together, and then differ on the same goods."
-                remedy = "If only one of them can come, give both the same `one_of`."
+                message = (
+                    f"{listing(names)} can happen together, and then give different duties for the "
+                    "same goods."
+                )
+                remedy = "If only one of them can happen, give both the same `one_of`."
                 raise InputError([first, Problem(None, message, remedy)]) from None
         raise
 
@@ -110,7 +113,7 @@ def _write(kind: str, chain: Chain, answers: Answers, replaces: str = "") -> Wri
 
 def _prepare(kind: str, chain: Chain, answers: Answers, replaces: str) -> Prepared:
     if answers["chance"] == 0:
-        raise InputError("With a `chance` of 0% the event never comes.")
+        raise InputError("With a `chance` of 0% the event never happens.")
     if "countries" in answers:
         chain = with_countries(chain, answers)
     chain, period, first = _with_periods(chain, kind, answers)
@@ -210,7 +213,9 @@ def _factor(
     scope = groups_of(chain).scope("factors", "place", subject)
     if place and not scope.covered(place):
         nouns = " or ".join(each.name for each in FACTOR_PLACES[subject])
-        raise InputError(f"{place} is no {nouns}, and holds none. Give another `place`.")
+        raise InputError(
+            f"{place} is not a {nouns}, or a group that has one. Give another `place`."
+        )
     if kind == CURRENCY and not scope.is_group(place) and scope.members(place) - scope.named(place):
         group = unused_name(chain, f"All of {place}")  # the country, not a market of its name
         chain, place = with_more(chain, "groups", [(group, place)]), group
@@ -290,14 +295,14 @@ def _change(kind: str) -> Question:
 def _form(kind: str, title: str, purpose: str, *own: Question) -> EventForm:
     is_sudden = kind == OUTAGE
     known = f"The first period whose building and closing can take it into account, or {NEVER}."
-    rivals = "Events with the same text here never come together."
+    rivals = "Events with the same text here never happen together."
     questions = (
         *own,
         _period(
             "from", "From period", "When it starts.", "choose one" if is_sudden else "the first"
         ),
         _period("until", "Until", "Its last period.", "the same" if is_sudden else "the last"),
-        share("chance", "Chance", "That it happens.", "certain"),
+        share("chance", "Chance", "The chance that it happens.", "certain"),
         _period(
             "known",
             "Known from",
@@ -342,7 +347,7 @@ EVENT_FORMS = {
             CURRENCY,
             "Currency",
             "A currency rises or falls, and with it the prices and costs there. Freight, duties "
-            "and one-off sums stay.",
+            "and one-off costs do not change.",
             Question(_place(CURRENCY, "Country"), may_be_new=True),
             _change(CURRENCY),
             countries_question(_place(CURRENCY)),

@@ -125,7 +125,7 @@ def known_name(keyword: str, text: Cell, names: Iterable[str]) -> str:
     close = [spellings[each] for each in get_close_matches(fold(text), spellings, 1)]
     choices = f"It can be {listing(spellings.values(), 5)}." if spellings else "There is none yet."
     remedy = f"Did you mean {close[0]}?" if close else choices
-    raise InputError(f"“{text}” is no name that fits `{keyword}`. {remedy}")
+    raise InputError(f"“{text}” is not a name that can be used for `{keyword}`. {remedy}")
 
 
 def by_name(

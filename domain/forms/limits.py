@@ -29,7 +29,7 @@ _SCOPE = slice(1, TABLES["limits"].position("min"))  # the columns that say what
 _NAME = Question(text("name", "Name", "The limit's name in the results.", "automatic"))
 FROM_PERIOD = Question(
     replace(
-        name_in("from_period", "From period", "It holds from then on.", "the first", "periods"),
+        name_in("from_period", "From period", "It applies from then on.", "the first", "periods"),
         takes_groups=False,
     ),
     is_asked=has_several("periods"),

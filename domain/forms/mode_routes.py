@@ -64,8 +64,8 @@ def _refuse_to_reorder(routes: _Routes, modes: list[str]) -> None:
             is_narrower = len(routes.covered(_MODE, b[_MODE])) < len(modes)
             if lead or not (is_narrower and all(y <= x for x, y in covers)):
                 message = (
-                    "This row is for every mode, so it would price the new one too. With the "
-                    "earlier modes written in, it could overrule another row."
+                    "This row is for every mode, so it would price the new one too. Limiting it to "
+                    "the earlier modes could make it overrule another row."
                 )
                 place, rival = (
                     Place(routes.table.name, first, "mode"),

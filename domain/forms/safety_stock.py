@@ -68,7 +68,9 @@ def _safety_stock(chain: Chain, answers: Answers) -> Written:
             "today's network has been evaluated."
         )
     if left := [name for name in _standing(chain) if fold(name) not in given]:
-        raise UnansweredError(f"Give `volumes` for {listing(left, 3)} too, or 0 if nothing passes.")
+        raise UnansweredError(
+            f"Give `volumes` for {listing(left, 3)} too, or 0 if nothing passes through."
+        )
     scale = stock / sum(volume**pooling for volume in volumes.values())
     usual, notes = tidy(fmean(volumes.values()), 6), _notes(chain, rate)
     at_volume = {key: volumes.get(key, usual) for key in map(fold, sites)}

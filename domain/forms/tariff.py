@@ -99,7 +99,10 @@ def overlap_notes(chain: Chain, row: int) -> list[str]:
     _, origin, destination, *_ = rows[row]
     for at, (_, start, end, *_) in enumerate(rows):
         if at != row and inside(end) & inside(destination) and inside(start) & inside(origin):
-            rule = f"Duties do not add up: where row {at + 1} matches too, the more specific wins."
+            rule = (
+                f"Duties are not added up: where row {at + 1} matches too, only the more specific "
+                "row applies."
+            )
             return [f"{rule} That row says: {duty_sentence(chain, at) or 'nothing yet.'}"]
     return []
 
@@ -159,7 +162,12 @@ TARIFF = Form(
         share("rate", "Rate", "A share of the item's value.", "none", most=4),
         Question(number("unit_cost", "Amount", "Besides the rate.", "money per unit", "none")),
         FROM_PERIOD,
-        share("chance", "Chance", "That it comes. Each scenario is split in two.", "certain"),
+        share(
+            "chance",
+            "Chance",
+            "The chance that it comes. Each scenario is split in two.",
+            "certain",
+        ),
         Question(
             name_in("scenarios", "Or only in", "The scenarios that have it.", "all", "scenarios"),
             "several",

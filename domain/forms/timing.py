@@ -59,13 +59,14 @@ def _notes(before: Chain, after: Chain) -> tuple[str, ...]:
         notes.append("Closing later has the site's closing cost. It can be changed in Closings.")
     if notes and len(after.names("scenarios")) > 1 and not has_branches(after):
         notes.append(
-            "Later decisions will know the whole future, until Periods says what is known when."
+            "Later decisions will be made as if the whole future were known, until you fill in "
+            "known in Periods."
         )
     return tuple(notes)
 
 
 def _from(keyword: str, label: str, verb: str) -> Question:
-    meaning = f"The first period in which it may {verb}. “{NEVER}” takes that back."
+    meaning = f"The first period in which it may {verb}. “{NEVER}” removes that option."
     column = name_in(keyword, label, meaning, "as it is", "periods")
     return Question(replace(column, takes_groups=False), may_be_new=True)
 

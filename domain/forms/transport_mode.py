@@ -101,7 +101,7 @@ def _with_routes(chain: Chain, name: str, answers: Answers) -> tuple[Chain, str,
         chain = kept_to_modes(chain, table, chain.names("modes"))
     if chain != before and not notes:
         notes.append(
-            "Rows with no mode are kept to the earlier modes, so their routes stay the same."
+            "Rows with no mode now apply only to the earlier modes, so their routes stay the same."
         )
     for table in tables:
         chain = with_routes_for(chain, table, name, origin, end)

@@ -146,7 +146,7 @@ class _Study:
         cover = covering.fewest(MOST_SITES - kept)
         if not covering.meets_target(cover.sites):
             raise InputError(
-                f"The best {count(len(cover.sites) + kept, 'site')} found have only "
+                f"The best layout found, with {count(len(cover.sites) + kept, 'site')}, has only "
                 f"{percent(covering.share(cover.sites))} of the demand {within}. Lower the share, "
                 "or give a longer distance."
             )

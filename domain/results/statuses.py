@@ -50,7 +50,8 @@ def status_sentence(run: Run) -> str:
             return f"{subject} cannot be operated in {listing(run.fails_in, 4)}."
         if has_branches(run.chain):
             return (
-                f"{subject} breaks a limit in the data, or no one schedule serves a whole branch."
+                f"{subject} breaks a limit in the data, or no single schedule of building and "
+                "closing works in all the scenarios of a branch."
             )
         return f"{subject} breaks a limit in the data."
     if not is_unproved(run):
@@ -72,7 +73,11 @@ def status_sentence(run: Run) -> str:
         "failed": "The solver failed",
     }[run.status]
     if run.objective is None:
-        missing = "the design was costed" if run.kind == "evaluate" else "any design was found"
+        missing = (
+            "the cost of the design was worked out"
+            if run.kind == "evaluate"
+            else "any design was found"
+        )
         return f"{ending} before {missing}."
     if run.kind == "evaluate":
         return f"{ending} before the plans of this design were proved the best."

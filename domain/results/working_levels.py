@@ -1,5 +1,6 @@
 """A site is open only once it has capacity. A level with none merely keeps the option to grow."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from math import inf
@@ -21,6 +22,13 @@ def first_working_levels(chain: Chain) -> dict[str, float]:
         usages = zip(*(chain.column("sources", c) for c in ("site", "capacity_usage")), strict=True)
         empty -= {fold(site) for site, usage in usages if usage == 0}
     return {site: first.get(site, inf) for site in empty}
+
+
+def only_sizes(chain: Chain) -> dict[str, int]:
+    """By folded name, the level of each site that has just one size. No sentence need name it."""
+    first = first_working_levels(chain)
+    levels = Counter(map(fold, chain.column("capacity_levels", "plant")))
+    return {site: top for site, top in levels.items() if top == first.get(site, 1)}
 
 
 def working(chain: Chain, levels: Mapping[str, int]) -> dict[str, int]:

@@ -129,7 +129,9 @@ class Potential:
             message = f"{item.name} is forced to be left out."
             return Problem(Place("items", item.row, "force"), message, "Clear the force.")
         if offered < item.min_sources:
-            message = f"{item.name} needs {item.min_sources:g} sources, and has {offered}."
+            message = (
+                f"{item.name} needs {count(int(item.min_sources), 'source')}, and has {offered}."
+            )
             return Problem(Place("items", item.row, "min_sources"), message, "Lower min_sources.")
         if forced >= item.max_sources and not source.force:
             most = count(int(item.max_sources), "source")

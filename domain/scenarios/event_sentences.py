@@ -65,7 +65,11 @@ def event_sentence(chain: Chain, tree: Tree, event: Event) -> str:
 def when_known(chain: Chain, event: Event, is_sudden: bool = False) -> str:
     periods = chain.names("periods")
     if event.known >= len(periods):
-        return "It comes without warning." if is_sudden else "It is never known in time."
+        return (
+            "It comes without warning."
+            if is_sudden
+            else "It is never known in time for a decision."
+        )
     start = "It comes without warning, and is" if is_sudden else "It is"
     return f"{start} known from {periods[event.known]}."
 
@@ -83,7 +87,7 @@ def knowledge_sentences(chain: Chain) -> list[str]:
             news[_MOST_NAMED:] = [f"{len(news) - _MOST_NAMED:,} more events"]
         if at + 1 < len(counts) and (now := counts[at + 1]) > counts[at]:
             which = f"{size:,} existing scenarios" if now == size else f"{now:,} existing branches"
-            news.append(f"which of the {which} comes")
+            news.append(f"which of the {which} happens")
         if news:
             when = f"Known from {period}" if period else "Not known in time for any decision"
             said.append(f"{when}: {listing(news)}.")

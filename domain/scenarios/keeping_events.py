@@ -44,8 +44,11 @@ def lost_branches(chain: Chain) -> str:
     if not (first := last_news(tree.paths, tree.known)):
         return ""
     if first == len(periods):
-        return "Which of the new scenarios comes is never known in time, so all build alike."
-    return f"Which of the new scenarios comes is known from {periods[first]}, and not before."
+        return (
+            "It is never known in time which of the new scenarios happens, so the same is built in "
+            "all of them."
+        )
+    return f"It is known from {periods[first]}, and not before, which of the new scenarios happens."
 
 
 def drawn(chain: Chain, recipe: Sample, factors: bool = False) -> Chain:

@@ -19,8 +19,9 @@ def lost_duties(before: Chain, after: Chain) -> str:
         return ""
     duties, which = ("duties", "The first") if lost[1:] else ("duty", "It")
     return (
-        f"The new scenarios lack {len(lost):,} {duties} that some of the old ones had. "
-        f"{which} says: {duty_sentence(before, lost[0])} A duty that is added as an event stays."
+        f"The new scenarios lack {len(lost):,} {duties} that some of the old ones had. {which} "
+        f"says: {duty_sentence(before, lost[0])} To keep a duty when the scenarios are replaced, "
+        "add it as an event."
     )
 
 

@@ -43,7 +43,8 @@ def protected_chain(chain: Chain, run: Run, test: StressTest, asked: StressQuest
     notes, period = list(said), data.periods.index(test.period)
     if test.share < 1:
         notes.append(
-            f"Each outage lasts the whole period there, with a chance of {percent(chance)}."
+            "In that variant, each outage lasts the whole period, with a chance of "
+            f"{percent(chance)}."
         )
     if any(market.single_source for market in data.markets):
         at = TABLES["markets"].position("single_source")
@@ -51,8 +52,8 @@ def protected_chain(chain: Chain, run: Run, test: StressTest, asked: StressQuest
             "markets", (with_cell(r, at, None) for r in changed.rows("markets"))
         )
         notes.append(
-            "No market is single-sourced there. The protected design is costed with single "
-            "sourcing again."
+            "In that variant, no market is single-sourced. The cost of the protected design is "
+            "worked out with single sourcing again."
         )
     combined = read_tree(changed).combined
     struck = [s for s in changed.names("scenarios") if {*events} & {*combined[fold(s)].events}]
@@ -70,14 +71,14 @@ def protected_chain(chain: Chain, run: Run, test: StressTest, asked: StressQuest
         rows = list(_shortages(chain, data, periods, price))
         changed = _with_rows(changed, "demand", rows, events, struck)
         notes.append(
-            "In the outages, demand that must be met may go short, at "
+            "In the outages, demand that must be met may go unserved, at a cost of "
             f"{exact_money(price, chain.currency)} a unit."
         )
     if period and (rows := list(_no_stock(data, most_stock, period - 1, max(price, worth)))):
         changed = _with_rows(changed, "source_costs", rows, events, struck)
         notes.append(
-            "Stock before an outage has a very high holding_cost, so that the plan cannot "
-            "foresee it."
+            "Stock before an outage has a very high holding_cost, so that the plan does not build "
+            "stock as if it knew of the outage."
         )
     if (is_unsure or any(each.breaks_rules for each in ticked)) and (
         soft := _with_penalties(changed, data, worth)

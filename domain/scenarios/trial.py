@@ -53,14 +53,16 @@ class Trial:
         aim, said = Aim.of(self.run.chain), []
         if self.fails_in:
             said.append(
-                f"The design cannot be operated in {len(self.fails_in):,} of {self.size:,} fresh "
-                f"futures ({wording.percent(len(self.fails_in) / self.size)})."
+                f"The design cannot be operated in {len(self.fails_in):,} of {self.size:,} new "
+                f"random futures ({wording.percent(len(self.fails_in) / self.size)})."
             )
         if not self.profits:
             reasons = [problem.describe() for problem in self.run.explanation[:3]]
             said = said or [status_sentence(self.run)]
             return [*said, *reasons, *filter(None, [self.run.message])]
-        futures = f"the other {len(self.profits):,}" if said else f"{self.size:,} fresh futures"
+        futures = (
+            f"the other {len(self.profits):,}" if said else f"{self.size:,} new random futures"
+        )
         said.append(f"Over {futures}, its {aim.noun} averages {aim.money(self.mean)}.")
         if self.interval:
             low, high = map(aim.money, sorted(self.interval, key=aim.figure))
@@ -69,7 +71,9 @@ class Trial:
                 f"With {sure} confidence, the expected {aim.noun} is between {low} and {high}."
             )
         if self.has_events:
-            said.append("Each future has drawn the study's events at random, by their chances.")
+            said.append(
+                "In each future, the study's events happen at random, according to their chances."
+            )
         chance = wording.percent(self.loss_probability)
         loss = aim.says(f"Chance of a loss: {chance}. ", "")
         return [*said, f"{loss}Worst case: {aim.money(min(self.profits))}."]

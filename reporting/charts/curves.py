@@ -98,7 +98,7 @@ def _by_count(figure: "Figure", curve: Curve) -> list[Tip]:
     _label_bars(axes, curve, places, tops)
     for at in set(range(len(points))) - set(places):
         study.mark_no_design(axes, at, points[at].run)
-    above = ",\nabove each account's least" if shared else ""
+    above = ",\nabove the lowest of each account" if shared else ""
     axes.set_ylabel(titled("Expected cost", aim.currency) + above)
     axes.set_ylim(0, 1.16 * max(tops) or 1)
     last = _service_line(new_axes(figure, "y", grid[1]), curve) if has_service else axes

@@ -149,7 +149,7 @@ def convergence(
     best, bound = ([plotted(moment[at]) for moment in history] for at in (1, 2))
     known = [[value for value in line if isfinite(value)] for line in (best, bound)]
     if not any(known):
-        return nothing_to_show(figure, "The best design and the bound will close in here")
+        return nothing_to_show(figure, "The progress of the search will be shown here")
     palette, axes = palette_of(figure), new_axes(figure, "xy")
     gap = axes.fill_between(seconds, best, bound, step="post", color=palette.blue, alpha=0.1, lw=0)
     last = {"where": "post", "marker": "o", "markevery": [-1], "markersize": 4, "linewidth": 1.8}
@@ -163,5 +163,7 @@ def convergence(
     margin = 0.08 * (high - low) or 0.05 * max(abs(high), 1.0)
     axes.set(ylim=(low - margin, high + margin), xlim=(0, 1.03 * max(seconds[-1], 0.1)))
     axes.set(xlabel="Seconds", ylabel=SCORE if aim.is_score else titled(aim.title, aim.currency))
-    legend(figure, [(lower, "Best design"), (upper, "Bound: no design does better"), (gap, "Gap")])
+    legend(
+        figure, [(lower, "Best design"), (upper, "No design does better than this"), (gap, "Gap")]
+    )
     return []

@@ -93,10 +93,12 @@ def details(graph: nx.DiGraph, key: str, most: int, width: int) -> list[str]:
 def forcing(node: Node) -> str:
     """Whether the planner has forced this node in or out, in words."""
     forces = [each.force for each in node["sources"]]
+    if node["force"] is not None and node["kind"] in ("plant", "depot"):
+        return "forced open" if node["force"] else "forced closed"
     if node["force"] is not None:
-        return "forced in" if node["force"] else "forced out"
+        return "must be used" if node["force"] else "must not be used"
     if node["kind"] == "vendor" and len(set(forces)) == 1 and forces[0] is not None:
-        return "forced in" if forces[0] else "forced out"
+        return "must be used" if forces[0] else "must not be used"
     return "partly forced" if any(force is not None for force in forces) else ""
 
 

@@ -161,7 +161,7 @@ def _graph(
         raise InputError(problems)
     if view.kind == "flows":
         if run is None or run.design is None or run.plan is None:
-            remedy = "Flows come from the plan of a finished run. Solve the chain first."
+            remedy = "Flows come from the plan of a finished run. Solve the study first."
             raise NothingToDraw("There are no flows yet", remedy)
         graph = graphs.flow_graph(run, view.scenario, view.period, view.product, view.units_of)
     elif view.kind == "bom":

@@ -46,7 +46,7 @@ def _graph(found: Greenfield, layout: Layout) -> nx.DiGraph:
         return key
 
     for site in found.today.sites if found.today and not found.request.keep else ():
-        add_site(site, "It stands today, and is not in this layout.", state="unused")
+        add_site(site, "It is open today, and is not in this layout.", state="unused")
     keys = [
         add_site(s, f"{percent(s.demand / total)} of the demand, in {count(s.markets, 'market')}")
         for s in layout.sites

@@ -269,7 +269,7 @@ class _Map:
         if self.is_crowded and any(len(self.nodes[key]["servers"]) > 1 for key in deliveries):
             notes.append("A market that several sites serve has a line from the main one only.")
         if len(self.markets) > MOST_SPOKES and self.colours:
-            notes.append("The markets are too many for lines to them.")
+            notes.append("There are too many markets to draw lines to them.")
         if len(self.colours) > len(set(self.colours.values())):
             notes.append("Sites that lie far apart may share a colour.")
 

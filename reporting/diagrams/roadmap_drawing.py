@@ -57,7 +57,7 @@ def draw_roadmap(
     """On a fixed page, it leaves out detail until its text is readable."""
     if run is None or not run.scenarios:
         raise NothingToDraw(
-            "There is no roadmap yet", "It comes from a run. Solve the chain first."
+            "There is no roadmap yet", "It comes from a run. Solve the study first."
         )
     if not run.roadmap.takers:
         remedy = "For a site to open or close later, give it “may open from” or “may close from”."

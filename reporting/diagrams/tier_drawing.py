@@ -68,7 +68,7 @@ def draw_tiered(graph: nx.DiGraph, palette: Palette, page: PageSetup) -> Scene:
         _add_box_text(scene, area, texts[key])
     styling.add_legend(scene, _legend(graph, palette, widths), page.margin)
     if minor and widths:
-        scene.notes.append("The lesser flows are drawn faintly, without their figures.")
+        scene.notes.append("The smaller flows are drawn faintly, without their figures.")
     elif any(graph.edges[ends]["state"] == "chosen" for ends in minor):
         scene.notes.append("A faint link serves markets that another site serves more.")
     return scene

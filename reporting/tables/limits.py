@@ -32,7 +32,11 @@ def limits_table(run: Run, today: Run | None = None) -> ResultTable:
         *text_columns("Limit", "Rule"),
         ResultColumn("Stands at", tip=_RANGE),
         ResultColumn("Status", tip=ROOM_NOTE),
-        ResultColumn("Missed in all", "figure", tip="Expected, and added up over the periods."),
+        ResultColumn(
+            "Missed in all",
+            "figure",
+            tip="The average over the scenarios, added up over the periods.",
+        ),
         ResultColumn(_name_of(today), tip=_RANGE),
     ]
     return ResultTable(columns, rows, run.chain.currency).without_empty()
@@ -43,10 +47,12 @@ def limits_note(run: Run, today: Run | None = None) -> str:
     said = []
     if any(each.least != each.most or each.least_share != each.most_share for each in run.limits):
         said.append(
-            "A range runs over the periods and scenarios, and all that a limit is made for."
+            "A range covers all periods and scenarios, and everything that a limit applies to."
         )
     if any(each.missed for each in run.limits):
-        said.append("What is missed is expected, and added up over the periods.")
+        said.append(
+            "The amount missed is the average over the scenarios, added up over the periods."
+        )
     if not run.stands_today and not all(each.binds for each in run.limits):
         said.append(ROOM_NOTE)
     if run.stands_today or (today and today.stands_today and _by_name(today)):

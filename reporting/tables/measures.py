@@ -187,7 +187,7 @@ def _average(found: Analysis, aim: Aim, shown: Shown) -> Iterator[str]:
             measure_text(as_read(found, key, aim), aim.currency, shown) for key in ("ev", "eev")
         )
         yield (
-            f"The average future promises {aim.says('', 'a cost of ')}{ev}, but its design "
+            f"The average future promises {aim.says('', 'a cost of ')}{ev}, but the design for it "
             f"{aim.earn}s {eev} across the scenarios."
         )
 
@@ -208,8 +208,10 @@ def _risk(run: Run, found: Analysis, shown: Shown) -> Iterator[str]:
         return
     aim = Aim.of(run.chain)
     chance = percent(ours.loss_probability)
-    loss = f"The chance of a loss is {chance}" if ours.loss_probability else "No scenario is a loss"
-    worst = aim.says(f"{loss}, and the worst case is ", "The dearest case costs ")
+    loss = (
+        f"The chance of a loss is {chance}" if ours.loss_probability else "No scenario makes a loss"
+    )
+    worst = aim.says(f"{loss}, and the worst case is ", "The most expensive case costs ")
     worst += shown(aim.figure(ours.worst), aim.currency)
     if average and number(average.worst) != number(ours.worst):
         other = shown(aim.figure(average.worst), aim.currency)
@@ -237,17 +239,33 @@ def terms(aim: Aim) -> dict[str, Term]:
 _TERMS = {
     "rp": Term("Best design", "RP", "One design for all scenarios, each run as well as it can be."),
     "eev": Term("Design for the average", "EEV", "What that design earns in the real scenarios."),
-    "vss": Term("Gain over planning for the average", "VSS", "The best design less EEV."),
-    "ev": Term("Promised by the average", "EV", "The best profit if the average future were sure."),
+    "vss": Term(
+        "Gain over planning for the average",
+        "VSS",
+        "The best design minus the design for the average.",
+    ),
+    "ev": Term(
+        "Promised by the average", "EV", "The best profit if the average future were certain."
+    ),
     "ws": Term("With perfect foresight", "WS", "Each scenario gets its own best design."),
-    "evpi": Term("Worth of a perfect forecast", "EVPI", "WS less the best design."),
+    "evpi": Term(
+        "Worth of a perfect forecast",
+        "EVPI",
+        "The result with perfect foresight minus the best design.",
+    ),
     "sr": Term("One fixed plan", "SR", "One design and one plan, whatever happens."),
-    "lp": Term("Upper limit", "LP", "The relaxation: foresight, and any fraction of a decision."),
+    "lp": Term(
+        "Upper limit",
+        "LP",
+        "With perfect foresight, and if decisions could be taken in part (the LP relaxation).",
+    ),
 }
 _COST_TERMS = {
     "lp": _TERMS["lp"]._replace(title="Lower limit"),
-    "ev": _TERMS["ev"]._replace(meaning="The least cost if the average future were sure."),
+    "ev": _TERMS["ev"]._replace(meaning="The least cost if the average future were certain."),
     "eev": _TERMS["eev"]._replace(meaning="What that design costs in the real scenarios."),
-    "vss": _TERMS["vss"]._replace(meaning="EEV less the best design."),
-    "evpi": _TERMS["evpi"]._replace(meaning="The best design less WS."),
+    "vss": _TERMS["vss"]._replace(meaning="The design for the average minus the best design."),
+    "evpi": _TERMS["evpi"]._replace(
+        meaning="The best design minus the result with perfect foresight."
+    ),
 }

@@ -97,7 +97,7 @@ def _special_columns(chain: Chain) -> dict[str, ResultColumn]:
         "stock_value": money_column("Safety stock"),
         "each": ResultColumn("For"),
         "whole": ResultColumn(
-            "Out of", "amount", _blank_for_zero, "What the limit's share is a share of."
+            "Out of", "amount", _blank_for_zero, "The total of which the limit takes a share."
         ),
     }
 

@@ -8,7 +8,7 @@ from reporting.tables.table import ResultColumn, ResultTable, amount_column
 
 _DELIVERED_COST = "Cheapest delivered cost"
 _PRODUCTS_NOTE = (
-    "For one unit, by the best way to each market, with materials and freight. Averaged over "
+    "For one unit, by the cheapest route to each market, with materials and freight. Averaged over "
     "markets, periods and scenarios; limits, and what is paid once, are left out."
 )
 _PERIODS_NOTE = (

@@ -20,7 +20,7 @@ from reporting.text.decisions import site_noun
 _WAYS = {
     "Commit today": "All building and closing is fixed now.",
     "Wait and see": "Each decision uses what is known by then.",
-    "Full foresight": "Later decisions know the whole future.",
+    "Full foresight": "Later decisions are made as if the whole future were known.",
 }
 
 

@@ -28,8 +28,11 @@ def open_gap_note(calls: Sequence[Alternative]) -> str:
     if all(call.is_exact or call.run.status == "infeasible" for call in calls):
         return ""
     if calls[0].weighs_risk:
-        return "Some gaps are open, so the figures are those of the best designs found."
-    return "Where a gap is open, the cost lies within the range that is given."
+        return (
+            "Some results are not proved optimal, so the figures are those of the best designs "
+            "found."
+        )
+    return "Where a result is not proved optimal, the cost lies within the range that is given."
 
 
 def _worst(run: Run) -> str:
@@ -191,7 +194,9 @@ def frontier_sentence(
     worst = f"the worst {percent(1 - level)} of cases"
     # A solve that found nothing new is not kept, so nothing proves that the list is complete.
     if boldest is safest:
-        return f"No trade was found: one design is the best found both on average and in {worst}."
+        return (
+            f"No trade-off was found: one design is the best found both on average and in {worst}."
+        )
     cost = shown(boldest.mean - safest.mean, aim.currency)
     gain = shown(safest.tail - boldest.tail, aim.currency)
     return "The safest design found " + aim.says(

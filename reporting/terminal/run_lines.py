@@ -81,7 +81,9 @@ def short_run_lines(run: Run) -> list[str]:
 def _status_and_gap(run: Run) -> str:
     if run.status == "optimal":
         return status_label(run)
-    return f"{status_label(run)}, {'no bound' if run.gap is None else f'gap {percent(run.gap)}'}"
+    return (
+        f"{status_label(run)}, {'gap not known' if run.gap is None else f'gap {percent(run.gap)}'}"
+    )
 
 
 def frontier_lines(runs: Sequence[Run], level: float) -> Iterator[str]:
@@ -113,7 +115,8 @@ def smps_lines(solved: "SmpsRun") -> Iterator[str]:
         yield run.message
     if run.objective is not None:
         bound = NO_VALUE if run.bound is None else f"{run.bound:.10g}"
-        yield f"Objective: {run.objective:.10g}. Bound: {bound}. {_effort(run)}"
+        effort = f"{count(run.nodes, 'node')} in {duration(run.seconds)}"
+        yield f"Objective: {run.objective:.10g}. Bound: {bound}. {effort}."
         chosen = [(name, f"{value:.10g}") for name, value in solved.variables.items()]
         yield from ["", *aligned([("First-stage variable", "Value"), *chosen[:_MOST_VARIABLES]])]
         if len(chosen) > _MOST_VARIABLES:
@@ -125,10 +128,6 @@ def _differences(one: Roadmap, other: Roadmap, titles: Sequence[str]) -> list[st
     return table_lines(decisions_table(titles, rows))
 
 
-def _effort(run: Run) -> str:
-    return f"{count(run.nodes, 'node')} in {duration(run.seconds)}."
-
-
 def _figures(run: Run) -> Iterator[str]:
     aim, settings = Aim.of(run.chain), run.settings
     scored = aim.of_objective(bool(settings.cvar_weight))
@@ -138,9 +137,16 @@ def _figures(run: Run) -> Iterator[str]:
         yield f"{tail_name(settings.cvar_level)}: {tail}."
         weight = percent(settings.cvar_weight)
         score = scored.money(run.objective)
-        yield f"{SCORE}: {score}. It blends these two by a weight of {weight}, and is not money."
+        yield (
+            f"{SCORE}: {score}. It combines these two figures with a risk weight of {weight}, so "
+            "it is not an amount of money."
+        )
     if run.kind == "solve":
-        yield f"Bound: {scored.money(run.bound)}. {_effort(run)}"
+        beat = "score better" if scored.is_score else aim.says("earn more", "cost less")
+        bound = (
+            "" if run.bound is None else f"No design can {beat} than {scored.money(run.bound)}. "
+        )
+        yield f"{bound}The search took {duration(run.seconds)}."
 
 
 def _indicators(run: Run) -> Iterator[str]:

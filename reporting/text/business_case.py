@@ -90,8 +90,15 @@ def _risk_sentence(case: BusinessCase) -> str:
 def _rules_sentence(case: BusinessCase) -> str:
     if not (broken := rules_broken(case.compared.today)):
         return ""
-    said = f"The study's rules bind the design, and not today's network: {listing(broken, 4)}."
-    return f"{said} So today's can beat the best design." if case.saving < 0 else said
+    said = (
+        "These rules of the study apply to the design, but today's network breaks them: "
+        f"{listing(broken, 4)}."
+    )
+    return (
+        f"{said} So today's network can do better than the best design."
+        if case.saving < 0
+        else said
+    )
 
 
 def _closing_sentence(case: BusinessCase) -> str:
@@ -155,7 +162,7 @@ def notional_sentence(case: BusinessCase) -> str:
             f"{amount} of the {rounded(case.saving, aim.currency)} {noun} is {whose} {names} cost"
         )
     elif case.saving > 0:
-        said = f"The {noun} rests on avoiding {amount} of {whose} {names} cost"
+        said = f"The {noun} depends on avoiding {amount} of {whose} {names} cost"
     else:
         said = f"The design avoids {amount} of {whose} {names} cost"
     rest = saving_text(Estimate.exactly(case.saving) - Estimate.exactly(notional), aim)
@@ -267,7 +274,7 @@ def key_figures(case: BusinessCase) -> list[Figure]:
     currency, start = case.best.chain.currency, cash.lines[0]
     parts = {"investment": start.investment, "one-off costs": start.paid_once}
     rate = "None" if case.irr.rate is None else percent(case.irr.rate, 1)
-    basis = "a year; not like for like" if cash.served else "a year"
+    basis = "a year; demand served differs" if cash.served else "a year"
     if why_not := case.irr.why_not:
         basis = "never negative" if why_not == "no outlay" else why_not
     return [

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from math import inf
 
 from domain.data.chain import Chain, fold
 from domain.data.kinds import BUILT_KINDS, DEPOT
@@ -17,7 +18,7 @@ from domain.results.summary import (
     opens_nothing_so_far,
 )
 from domain.results.today import todays_design
-from domain.results.working_levels import first_working_levels, working_moves
+from domain.results.working_levels import only_sizes, working_moves
 from domain.wording import count, listing, money, number, percent, upper_first
 from reporting.text.changes import expansion_phrase, site_changes, source_changes
 from reporting.text.roadmap import later_phrases, stage_sentences
@@ -81,10 +82,9 @@ def _first_step(run: Run, design: Design, most_names: int, has_more: bool) -> st
         )
     if len(plants) > 4:
         return _many_sites(run.chain, plants, most_names)
-    first = first_working_levels(run.chain)
+    only = only_sizes(run.chain)
     return "Open " + listing(
-        f"{s.plant} at level {s.level}" if s.top_level != first.get(fold(s.plant), 1) else s.plant
-        for s in plants
+        s.plant if fold(s.plant) in only else f"{s.plant} at level {s.level}" for s in plants
     )
 
 
@@ -114,7 +114,11 @@ def decision_sentences(run: Run) -> list[str]:
     if run.design is None:
         return []
     chosen, move_of = decision(run.chain, run.design), working_moves(run.chain, run.design)
-    sentences = [_site_sentence(each, move_of.get(each.plant, "open")) for each in chosen.plants]
+    only = only_sizes(run.chain)
+    sentences = [
+        _site_sentence(each, move_of.get(each.plant, "open"), fold(each.plant) not in only)
+        for each in chosen.plants
+    ]
     sentences += [f"Close {name}." for name, move in move_of.items() if move == "close"]
     if run.design.opens_nothing:
         return ["Open nothing.", *sentences]
@@ -142,13 +146,14 @@ def _preparations(run: Run, chosen: DesignSummary) -> Iterator[str]:
             yield f"Pay {money(cost, currency)} now for the sources at {name}, which opens later."
 
 
-def _site_sentence(site: OpenPlant, move: str) -> str:
+def _site_sentence(site: OpenPlant, move: str, has_sizes: bool) -> str:
     name = f"the depot {site.plant}" if site.kind == DEPOT else site.plant
     use = f", to {site.kind.verbs[0].lower()} {listing(site.products)}" if site.products else ""
-    size = f"level {site.level} (capacity {number(site.capacity)}){use}"
+    capacity = "unlimited capacity" if site.capacity == inf else f"capacity {number(site.capacity)}"
     if move in ("open", "keep"):
-        return f"{move.capitalize()} {name} at {size}."
-    return f"Keep {name} and {move} it to {size}."
+        level = f" at level {site.level}" if has_sizes else ""
+        return f"{move.capitalize()} {name}{level} ({capacity}){use}."
+    return f"Keep {name} and {move} it to level {site.level} ({capacity}){use}."
 
 
 def later_sentences(run: Run) -> list[str]:
@@ -194,9 +199,11 @@ def idle_plants_sentence(run: Run) -> str:
         return f"Today's network makes nothing at {listing(idle, 4)}." if idle else ""
     if not idle:
         return _NO_SOURCES if sites and not run.design.sources else ""
+    they = "they are" if idle[1:] else "it is"
     return (
-        f"In the given design nothing is made at {listing(idle, 4)}, though it is open and paid "
-        "for. If that is not meant, see that the design has its sources, and a way to the markets."
+        f"In the given design nothing is made at {listing(idle, 4)}, though {they} open and paid "
+        "for. If that is not meant, check that the design has its sources, and routes to the "
+        "markets."
     )
 
 

@@ -11,8 +11,8 @@ from domain.results.run import Run
 from domain.wording import count, listing, lower_first, number, percent
 from reporting.text.indicators import KG_IN_TONNE, Figure, share_text
 
-ROOM_NOTE = "A limit that has room can still rule out a better design."
-TODAY_NOTE = "Today's network is costed as it stands. It is not held to the limits."
+ROOM_NOTE = "A limit that is not reached can still rule out a better design."
+TODAY_NOTE = "Today's network is costed as it is. It does not have to keep the limits."
 _MOST_NAMED = 2
 
 
@@ -64,6 +64,13 @@ class LimitWords(NamedTuple):
         if self.run.stands_today:
             return "Kept"
         return f"Binds{self._where}" if self.standing.binds else "Has room"
+
+    @property
+    def outcome(self) -> str:
+        """The verdict in ordinary words, to follow “the limit is”."""
+        if self.standing.missed or self.run.stands_today:
+            return lower_first(self.verdict)
+        return f"reached{self._where}" if self.standing.binds else "kept with room to spare"
 
     @property
     def in_short(self) -> str:
@@ -123,8 +130,8 @@ def limit_lines(run: Run) -> Iterator[str]:
     expected = "an expected " if len(run.scenarios) > 1 else ""
     for each in limit_words(run):
         missed = f", by {expected}{each.missed} in all" if each.missed else ""
-        stands = f"It stands at {each.stands_at}: {lower_first(each.verdict)}{missed}."
-        yield f"{each.name}: {each.rule} {stands}"
+        result = f"The result is {each.stands_at}, so the limit is {each.outcome}{missed}."
+        yield f"{each.name}: {each.rule} {result}"
 
 
 def limits_figure(run: Run) -> Figure | None:
@@ -133,9 +140,9 @@ def limits_figure(run: Run) -> Figure | None:
     missed, binding = _missed_and_binding(run.limits)
     if run.stands_today:
         kept = f"{len(run.limits) - len(missed):,} of {len(run.limits):,}"
-        return Figure("Limits kept", kept, "it is not held to them")
+        return Figure("Limits kept", kept, "it does not have to keep them")
     note = f"{len(missed):,} of those missed" if missed else "none is missed"
-    return Figure("Limits that bind", f"{len(missed + binding):,} of {len(run.limits):,}", note)
+    return Figure("Limits reached", f"{len(missed + binding):,} of {len(run.limits):,}", note)
 
 
 def limits_sentence(run: Run) -> str:
@@ -145,7 +152,7 @@ def limits_sentence(run: Run) -> str:
     missed, binding = _missed_and_binding(run.limits)
     parts = [_named(missed, "is missed", "are missed")] if missed else []
     if binding and not run.stands_today:
-        parts.append(_named(binding, "binds", "bind"))
+        parts.append(_named(binding, "is reached", "are reached"))
     if parts:
         return f"The {', and the '.join(parts)}."
     return "Every limit is kept." if run.stands_today else "Every limit is kept with room to spare."

@@ -25,7 +25,7 @@ def long_search_notice(progress: Progress, aim: Aim) -> str:
     measure = "score with risk" if aim.is_score else aim.expected.lower()
     worth = f"This design's {measure} is {aim.money(progress.objective)}"
     if progress.gap is None or progress.bound is None or progress.objective is None:
-        proved = "There is no bound yet on how much better another could be"
+        proved = "It is not yet known how much better another could be"
     else:
         room = percent(progress.gap).lstrip("<")
         if progress.gap > 1:

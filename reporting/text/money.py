@@ -74,8 +74,8 @@ def served_sentence(cash: Cash, against: str) -> str:
     if own == other:
         own, other = (percent(share, 2) for share in cash.served)
     return (
-        f"The cash is not like for like: the design serves {own} of demand, against {other} in "
-        f"{against}."
+        f"The cash figures are not fully comparable: the design serves {own} of demand, against "
+        f"{other} in {against}."
     )
 
 
@@ -89,7 +89,7 @@ def cash_note(cash: Cash, run: Run) -> str:
         "the sites are worth at the end are left out."
     ]
     if todays_design(run.chain):
-        notes.append("What stands today is not bought again.")
+        notes.append("What exists today is not paid for again.")
     if any(line.one_off for line in cash.lines):
         notes.append("One-off costs are paid for new sources and for closing sites.")
     if any(line.paid_depreciation for line in cash.lines):

@@ -1,6 +1,5 @@
 """The later steps of a roadmap in words, and what they rest on."""
 
-from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby
 
@@ -10,7 +9,7 @@ from domain.data.branches import has_branches
 from domain.data.chain import Chain, fold
 from domain.results.roadmap import Roadmap, Stage, Step
 from domain.results.run import Run
-from domain.results.working_levels import first_working_levels, working_moves
+from domain.results.working_levels import only_sizes, working_moves
 from domain.wording import count, listing, percent, upper_first
 
 _LONGEST_IN_A_HEADLINE = 110  # letters
@@ -28,13 +27,12 @@ def first_phrases(roadmap: Roadmap, most_names: int | None = None) -> list[tuple
 
 def step_phrases(chain: Chain, steps: Sequence[Step], most_names: int | None = None) -> list[str]:
     """“open Lyon at level 2 and Porto”, “close Leeds”: one for each kind of step."""
-    levels = Counter(map(fold, chain.column("capacity_levels", "plant")))
-    first = first_working_levels(chain)
+    only = only_sizes(chain)
 
     def name(step: Step) -> str:
         if step.action == "expand":
             return f"{step.plant} to level {step.level}"
-        has_sizes = step.level and levels[fold(step.plant)] > first.get(fold(step.plant), 1)
+        has_sizes = step.level and fold(step.plant) not in only
         return f"{step.plant} at level {step.level}" if has_sizes else step.plant
 
     by_action = groupby(steps, lambda step: step.action)
@@ -92,19 +90,26 @@ def foresight_sentence(roadmap: Roadmap) -> str:
     which = "Later decisions"
     if has_branches(roadmap.chain):
         which = f"The decisions in {listing(periods, 3)}"
-    return f"{which} know the whole future, so waiting may look better than it is."
+    return (
+        f"{which} are made as if the whole future were known, so waiting may look better than it "
+        "is."
+    )
 
 
 def knowledge_note(run: Run) -> str:
     """Where the result rests on more than can be known, and what to do about it."""
     said = []
     if sentence := foresight_sentence(run.roadmap):
-        said += [sentence, "To limit that, fill in known in periods and branch in scenarios."]
+        said += [
+            sentence,
+            "To limit that, fill in the column known in periods, and the column branch in "
+            "scenarios.",
+        ]
     may_anticipate = run.chain.carries_stock and has_branches(run.chain) and run.scenarios[1:]
     if may_anticipate and run.plan and run.plan.stock:
         said.append(
-            "Flows adapt to each scenario, so carried stock may anticipate a future that is not "
-            "known yet. Set carry_stock to no to rule that out."
+            "Flows are planned for each scenario, so the plan may build stock for a future that is "
+            "not known yet. Set carry_stock to no to rule that out."
         )
     return " ".join(said)
 
@@ -115,7 +120,9 @@ def waiting_sentences(run: Run) -> list[str]:
         return []
     said, currency = [], run.chain.currency
     if (worth := worth_of_waiting(waiting)) is None:
-        said.append(f"Committing today has no figure. {waiting.commit.reason}".strip())
+        said.append(
+            f"There is no result for a schedule fixed today. {waiting.commit.reason}".strip()
+        )
     elif not worth.most:
         said.append("Waiting is worth nothing here: a schedule that is fixed today does as well.")
     elif (amount := amount_text(worth, currency)) == "unknown":

@@ -52,7 +52,7 @@ def split_notes(case: BusinessCase) -> list[str]:
     was_split -= set(as_is.design.assignments if as_is.design else ())
     if split_parts(split)[0] < 0 and was_split:
         notes.append(
-            "Today's network keeps each single-sourced market to one site, and the actuals do "
+            "Today's network serves each single-sourced market from one site, and the actuals do "
             "not. So it can do worse than the network as it runs."
         )
     return notes

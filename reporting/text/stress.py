@@ -53,7 +53,7 @@ def findings(found: Stressed) -> list[str]:
         said.append(
             "No site has been tested yet."
             if is_cut_short
-            else f"No site of this design stands in {test.period}."
+            else f"No site of this design is open in {test.period}."
         )
     elif not any(each.loss > 0 or each.unserved_in_all for each in down):
         said.append(
@@ -64,8 +64,8 @@ def findings(found: Stressed) -> list[str]:
         worst = next(each for each in down if each.loss > 0 or each.unserved_in_all)
         so_far = "" if test.is_complete else " so far"
         said.append(
-            f"The worst site to lose{so_far} is {worst.site}. Down for {outage_text(test)}, it "
-            f"{harm_text(worst, currency)}."
+            f"The worst site to lose{so_far} is {worst.site}. If it is down for "
+            f"{outage_text(test)}, that {harm_text(worst, currency)}."
         )
         said.append(_unserved_sentence(down, test.is_complete))
     if test.untested:
@@ -102,27 +102,28 @@ def _against(
     unserved = f"leaves {percent(new.unserved)} of demand unserved, against {percent(old.unserved)}"
     money = f"costs {rounded(new.loss, currency)}, against {rounded(old.loss, currency)}"
     if serves_less(new, old):
-        return f"{name} is more brittle than {other_name}: at worst, an outage {unserved}."
+        return f"{name} is more vulnerable than {other_name}: at worst, an outage {unserved}."
     for kind, more, less in weaker_kinds(own, other)[:1]:
         return (
-            f"{name} is more brittle than {other_name} in its {kind}s: at worst, losing one leaves "
-            f"{percent(more)} of demand unserved, against {percent(less)}."
+            f"{name} is more vulnerable than {other_name} in its {kind}s: at worst, losing one "
+            f"leaves {percent(more)} of demand unserved, against {percent(less)}."
         )
     if serves_less(old, new):
         return f"{name} keeps more demand served than {other_name}: at worst, an outage {unserved}."
     if got_worse([old], [new]):
-        return f"{name} is more brittle than {other_name}: at worst, an outage {money}."
+        return f"{name} is more vulnerable than {other_name}: at worst, an outage {money}."
     if new.unmet:
-        return f"{name} is as brittle as {other_name}: at worst, an outage {unserved}."
-    return f"{name} is no more brittle than {other_name}: at worst, an outage {money}."
+        return f"{name} is as vulnerable as {other_name}: at worst, an outage {unserved}."
+    return f"{name} is no more vulnerable than {other_name}: at worst, an outage {money}."
 
 
 def notes(found: Stressed) -> Iterator[str]:
     """What a reader must know to read the figures rightly."""
     run, test = found.run, found.test
 
-    def names(sites: Iterator[SiteLoss]) -> str:
-        return listing((each.site for each in sites), 4)
+    def names(sites: Iterator[SiteLoss], joined_by: str = "or") -> str:
+        # One site is down at a time, so “without A and B” would describe another outage.
+        return listing((each.site for each in sites), 4, joined_by)
 
     if run.where_operable:
         yield (
@@ -131,18 +132,17 @@ def notes(found: Stressed) -> Iterator[str]:
         )
     if unmet := names(each for each in test.sites if each.unmet):
         yield (
-            f"Without {unmet}, demand that must be met goes short. Only its shortage_cost or "
-            "price, if it has one, "
-            "is in the loss, which may even be negative. So these sites are ranked first."
+            f"Without {unmet}, some demand that must be met is not served. The loss counts only "
+            "its shortage_cost or price, if it has one, and may even be negative. So such sites "
+            "are ranked first."
         )
     if test.relief > 0:
         yield (
-            "Single sourcing is lifted during an outage. That alone gains "
-            f"{rounded(test.relief, run.chain.currency)}, "
-            "so each loss is that much lower."
+            "Single sourcing does not apply during an outage. That alone gains "
+            f"{rounded(test.relief, run.chain.currency)}, so each loss is that much lower."
         )
     if broken := names(each for each in test.sites if each.breaks_rules):
-        yield f"Without {broken}, a minimum, a share in limits or a stock limit has to give way."
+        yield f"Without {broken}, a minimum, a share in limits or a stock limit cannot be kept."
     if freed := names(
         s for s in test.sites if s.loss < -1.001 * test.relief and not (s.unmet or s.breaks_rules)
     ):
@@ -154,8 +154,8 @@ def notes(found: Stressed) -> Iterator[str]:
             f"Without {chosen}, all demand could still be served, but only at a greater loss or "
             "by missing a minimum."
         )
-    if absent := names(each for each in test.sites if not each.stands):
-        yield f"Not standing in {test.period}, and so not lost: {absent}."
+    if absent := names((each for each in test.sites if not each.stands), "and"):
+        yield f"Not open in {test.period}, and so not tested: {absent}."
     if found.today and found.today.untested:
         yield f"Not tested in today's network: {listing(found.today.untested, 4)}."
 
@@ -165,9 +165,8 @@ def protection_findings(found: Stressed) -> list[str]:
     if (protection := found.test.protection) is None:
         return []
     each = ", each" if len(protection.sites) > 1 else ","
-    against = (
-        f"losing {listing(protection.sites, 3)}{each} with a chance of {percent(protection.chance)}"
-    )
+    sites = listing(protection.sites, 3, "or")
+    against = f"losing {sites}{each} with a chance of {percent(protection.chance)}"
     if protection.design is None:
         return [f"No design was found that protects against {against}. {protection.failure}"]
     gap = (
@@ -180,7 +179,8 @@ def protection_findings(found: Stressed) -> list[str]:
     )
     if protection.is_unchanged:
         return [
-            f"The design stays as it is: no change was found that pays against {against}.",
+            "The design stays as it is: no change was found that is worth its cost against "
+            f"{against}.",
             *gap,
         ]
     aim, (least, most) = Aim.of(found.run.chain), protection.cost_range
@@ -267,7 +267,8 @@ def _new_risks(found: Stressed, protection: Protection) -> Iterator[str]:
         )
         yield f"But losing {new.site} now {harm_text(new, currency)}. {was}"
     if worse[3:]:
-        yield f"Losing {listing((each.site for each in worse[3:]), 4)} is worse than before too."
+        others = listing((each.site for each in worse[3:]), 4, "or")
+        yield f"Losing {others} is worse than before too."
     if not worse:
         yield "No other outage is much worse than before."
     if found.today and found.today.is_complete:

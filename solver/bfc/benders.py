@@ -35,7 +35,7 @@ class TwinState(NamedTuple):
 
 def solve_with_benders(search: SearchState, coordinator: Coordinator) -> None:
     benders = BendersSearch(search, coordinator)
-    search.stage = "Finding a first bound"
+    search.stage = "Estimating the best possible result"
     root = benders.root()
     search.stage = "Searching the designs"
     search_tree(search, root, benders.explore, _PLUNGE)

@@ -199,6 +199,6 @@ def fractional(node: Node, problem: LinearProgram) -> Indices:
 def solve_as_in_paper(search: SearchState, coordinator: Coordinator) -> None:
     first = search.program.first
     coordinator.try_design(first.lower)  # opening nothing, if allowed, is the first incumbent
-    search.stage = "Searching the families of twins"
+    search.stage = "Searching the designs, by the paper's method"
     root = Family(Bounds(first.lower, first.upper))
     search_tree(search, root, PaperSearch(search, coordinator).explore, inf)

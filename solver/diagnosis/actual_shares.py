@@ -23,7 +23,8 @@ _ROUNDING = 1 + 1e-6
 _SHARES = Problem(
     Place("actuals"),
     "Each site and market takes its goods from its origins in these shares, whatever the demand.",
-    "Change the quantities to change the shares, or delete a place's rows to leave it free.",
+    "Change the quantities to change the shares, or delete a place's rows to let the solver choose "
+    "its flows.",
 )
 
 
@@ -62,9 +63,10 @@ def _outgrown_sites(run: Run, data: ResolvedChain) -> Iterator[Problem]:
         so_far = " and before" if holds_stock and period else ""
         yield Problem(
             Place("actuals", int(flows.rows[largest]), "quantity"),
-            f"With the shares in all its rows, {data.plants[plant].name} needs a capacity of "
-            f"{amount(needed[scenario, plant, period])} {when(data, scenario, period)}{so_far}, "
-            f"and has {amount(there[scenario, plant, period])}.",
+            f"With the shares of all its rows in actuals, {data.plants[plant].name} needs a "
+            f"capacity of {amount(needed[scenario, plant, period])} "
+            f"{when(data, scenario, period)}{so_far}, and has "
+            f"{amount(there[scenario, plant, period])}.",
             "Raise its capacity, or give the demand a shortage_cost.",
             related=(Place("capacity_levels", level.row, "capacity"),),
         )

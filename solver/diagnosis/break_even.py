@@ -7,6 +7,7 @@ from math import inf
 import numpy as np
 
 from domain.comparisons import ranges
+from domain.data.chain import fold
 from domain.data.problems import InputError, Problem
 from domain.resolving.resolved import ResolvedChain
 from domain.resolving.unbound import with_fixed_sites
@@ -15,6 +16,7 @@ from domain.results.aim import Aim
 from domain.results.risk import mean_and_tail
 from domain.results.run import Run, SolveSettings, StopSignal
 from domain.results.summary import decision
+from domain.results.working_levels import only_sizes
 from domain.review.estimates import reason_to_open_nothing
 from domain.wording import listing, money, percent
 from solver.formulation.changes import late_sites
@@ -113,7 +115,11 @@ def _against_nothing(run: Run, results: Sequence[ScenarioResult]) -> str:
 def _alternative(run: Run, model: Model, found: Outcome, at_start: str) -> list[str]:
     assert found.design is not None and found.plans is not None and found.objective is not None
     design, currency = read_design(model, found.design), run.chain.currency
-    plants = listing((f"{name} at level {level}" for name, level in design.plants.items()), 4)
+    only = only_sizes(run.chain)
+    sites = (
+        s if only.get(fold(s)) == at else f"{s} at level {at}" for s, at in design.plants.items()
+    )
+    plants = listing(sites, 4)
     products = listing(decision(run.chain, design).end_products, 4)
     closed_profit = run.objective or 0.0  # what shortages and closing cost
     loss = max(closed_profit - found.objective, 0.0)
@@ -133,12 +139,16 @@ def _alternative(run: Run, model: Model, found: Outcome, at_start: str) -> list[
     ]
     revenue = sum(r.probability * r.accounts.revenue for r in results if r.accounts)
     if revenue > 1e-6 * loss > 0 and not run.settings.cvar_weight:
-        sentences.append(f"Prices higher by {percent(loss / revenue)} would close that gap.")
+        sentences.append(
+            f"Prices higher by {percent(loss / revenue)} would make up that difference."
+        )
     elif abs(revenue) <= 1e-6 * loss and not run.chain.is_cost_study:
         sentences.append("Even then it would sell nothing.")
     nearest = 0.0 if found.bound is None else closed_profit - found.bound
     if found.status != "optimal" and nearest > 0 and not run.settings.cvar_weight:
-        sentences.append(f"No design{at_start} comes nearer than {money(nearest, currency)}.")
+        sentences.append(
+            f"No design{at_start} comes closer to that than {money(nearest, currency)}."
+        )
     elif found.status != "optimal":
-        sentences.append("Another may come nearer: force a plant or a product, and solve to see.")
+        sentences.append("Another may do better: force a plant or a product, and solve to see.")
     return sentences

@@ -128,7 +128,7 @@ def limit_statement(
         sentences.append(f"{reach} is {figure}.")
         if near.missed_by:
             sentences.append(
-                f"The nearest plan misses it for {listing(near.missed_by, _MOST_NAMED)}."
+                f"The plan that comes closest misses it for {listing(near.missed_by, _MOST_NAMED)}."
             )
     return Problem(Place("limits", row.row, column), " ".join(sentences), _remedy(column))
 

@@ -45,7 +45,7 @@ _MAX_LINKS = 6
 _MAX_STATEMENTS = 12
 _LAST_RESORT = (
     "Clear the force cells, lower min_quantity and, in a study of cost, give demand a "
-    "shortage_cost: then opening nothing is possible."
+    "shortage_cost: then at least a design that opens nothing is possible."
 )
 
 
@@ -85,7 +85,7 @@ def explain_conflict(
             names = listing((f"“{each.name}”" for each in hard), _MAX_OF_A_KIND)
             last_resort = f"Give {names} a penalty, and solve to see what is missed. {last_resort}"
     if not can_be_widened(data):
-        message = "The chain is too large to search for the rows in conflict."
+        message = "The study is too large to search for the rows in conflict."
         return (Problem(None, message, last_resort),)
     conflict = find_conflict(data, tester, suspects)
     if conflict is None:
@@ -115,7 +115,7 @@ def _about_limits(
         f"{('', 'both ', 'all ')[min(len(names), 3) - 1]}be kept{_where(conflict, whole)}."
     )
     if not conflict.complete:
-        headline += f" {_why_ended(run, tester)}, so some may play no part."
+        headline += f" {_why_ended(run, tester)}, so some may not be part of the conflict."
     problems = [Problem(None, headline, _what_to_change(is_given))]
     whole, is_few = without_costs(whole), len(conflict.limits) <= _MAX_OF_A_KIND
     part = only(whole, [whole.scenarios.index(name) for name in data.scenarios])
@@ -187,7 +187,7 @@ def _headline(conflict: Conflict, whole: ResolvedChain, given: bool, why_ended: 
     subject = "With this design, the limits" if given else "The limits"
     sentences = [f"{subject} below cannot all be met{where}.", *_shortfall(conflict)]
     if not conflict.complete:
-        sentences.append(f"{why_ended}, so some may play no part.")
+        sentences.append(f"{why_ended}, so some may not be part of the conflict.")
     remedy = "Change the design, or one of them:" if given else "Change one of them:"
     return Problem(None, " ".join(sentences), remedy)
 

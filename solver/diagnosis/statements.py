@@ -68,7 +68,7 @@ def _setting(limit: Limit, data: ResolvedChain, chain: Chain) -> Problem | None:
             most = money(data.initial_budget, chain.currency)
             message = f"At most {most} may be invested at the start."
         case "allow_disposal":
-            message = "What is beyond demand and not used may not be thrown away."
+            message = "Surplus goods may not be thrown away."
             return Problem(place, message, "Set allow_disposal to yes, or raise demand.")
         case "carry_stock":
             message = "No stock above min_stock may be carried to the next period."
@@ -76,7 +76,7 @@ def _setting(limit: Limit, data: ResolvedChain, chain: Chain) -> Problem | None:
         case "known":
             message = (
                 f"What is built and closed in {data.periods[limit.thing]} is decided before it is "
-                "known which of these scenarios comes."
+                "known which of these scenarios happens."
             )
             place = Place("periods", data.period_rows[limit.thing], "known")
             return Problem(place, message, "Raise known, or allow the change in a later period.")
@@ -243,7 +243,7 @@ def _of_a_remote_market(outlet: int, data: ResolvedChain, chain: Chain) -> Probl
     origins = [Site(source.kind.table, source.site) for source in sources]
     away = np.nan_to_num(road_distances(chain, origins, [market] * len(origins)), nan=inf)
     problem = statement(Limit("delivery", channels[int(away.argmin())]), data, chain)
-    others = f"Nor can {len(channels) - 1:,} other sites deliver it there."
+    others = f"Nor can {count(len(channels) - 1, 'other site')} deliver it there."
     return replace(problem, message=f"{problem.message} {others}")
 
 

@@ -56,7 +56,9 @@ def within_memory(data: ResolvedChain, settings: SolveSettings, cores: int) -> S
     require_memory(data)
     room = memory.usable_bytes()
     if settings.method == "extensive" and (size := _extensive_bytes(data)) > room:
-        raise _too_large(data, "The extensive form", size, f"The method bfc takes less. {SHRINK}")
+        raise _too_large(
+            data, "The extensive form", size, f"The method bfc needs less memory. {SHRINK}"
+        )
     most = 1 + int((room - model_bytes(data)) // (_IN_EACH_PROCESS * max(_variables(data), 1)))
     is_too_many = not settings.cluster and (settings.workers or cores) > most
     return replace(settings, workers=most) if is_too_many else settings
@@ -65,7 +67,7 @@ def within_memory(data: ResolvedChain, settings: SolveSettings, cores: int) -> S
 def _too_large(data: ResolvedChain, what: str, size: float, remedy: str) -> InputError:
     message = (
         f"{what} is too large for the {memory.gigabytes(memory.usable_bytes())} of memory that it "
-        f"can have here. It has {count(len(data.scenarios), 'scenario')} × "
+        f"can use on this computer. It has {count(len(data.scenarios), 'scenario')} × "
         f"{count(len(data.periods), 'period')} × {_flows_and_stocks(data):,} flows and stocks, "
         f"which take about {memory.gigabytes(size)}."
     )

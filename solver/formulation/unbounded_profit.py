@@ -20,8 +20,8 @@ class UnboundedCostError(InputError):
         if source.row < 0 and source.plant is not None:
             place, limit = Place("plants", data.plants[source.plant].row, "plant"), "a capacity"
         message = (
-            f"A negative cost makes every further unit of {data.items[source.item].name} "
-            f"at {source.site} pay, even unsold, and nothing limits it."
+            f"A negative cost makes every further unit of {data.items[source.item].name} at "
+            f"{source.site} profitable, even if it is not sold, and nothing limits the amount."
         )
         remedy = f"Give it {limit}, or correct the negative cost."
         super().__init__([Problem(place, message, remedy)])

@@ -75,7 +75,7 @@ class PricedSearch:
     def bound_root(self, pool: Pool, starts: Sequence[Start]) -> None:
         """Cost the designs to start from, and then lower the first bound while diving for more."""
         search, root = self.search, self._root
-        search.stage = "Finding a first bound"
+        search.stage = "Estimating the best possible result"
         (first,) = pool.run(Jobs.start, [root.bounds], self._weights)
         if first is None:
             search.tighten_bound(-inf)

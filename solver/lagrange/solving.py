@@ -37,8 +37,8 @@ from solver.runs import ProgressReporter, Solution, run_of
 from solver.search.state import SearchState
 
 _CANNOT_GO_ON = (
-    "The search ended before it reached the gap, since the exact model for the last assignments "
-    "does not fit in memory. The design and its bound hold."
+    "The search ended before it reached the gap that was asked for, because its last step does not "
+    "fit in memory. The design is valid, and so is the gap that is shown."
 )
 
 
@@ -167,7 +167,7 @@ class PricedSolve:
 
     def _assign_exactly(self, pool: Pool) -> bool:
         priced, search = self._priced, self._priced.search
-        search.stage = "Searching the assignments"
+        search.stage = "Assigning the markets to sites"
         while priced.leaves:
             leaf = max(priced.leaves, key=lambda each: each.bound)
             (shortlist,) = pool.run(Jobs.shortlists, [leaf], priced.terms)

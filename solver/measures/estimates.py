@@ -30,7 +30,9 @@ def optimum(run: Run | None, if_infeasible: str) -> Measure:
         return Measure(None, limits, failure or NOT_REACHED)
     if not is_unproved(run):
         return Measure(run.objective)
-    return Measure(run.objective, (run.objective, run.bound), failure or "Its gap is still open.")
+    return Measure(
+        run.objective, (run.objective, run.bound), failure or "It is not proved optimal."
+    )
 
 
 def simple_recourse(data: ResolvedChain, run: Run | None) -> Measure:
@@ -50,7 +52,10 @@ def expected_result(mean_value: Run, evaluated: Run | None) -> Measure:
         return Measure(reason=f"The design for the average cannot be operated in {names}.")
     if evaluated is None or evaluated.objective is None:
         return optimum(evaluated, "")
-    caveat = "The design for the average is not proved best, and the best may do better or worse."
+    caveat = (
+        "The design for the average is not proved best, and the best design for the average may do "
+        "better or worse."
+    )
     found = optimum(evaluated, "")
     return replace(found, reason=caveat) if is_unproved(mean_value) else found
 
@@ -58,7 +63,10 @@ def expected_result(mean_value: Run, evaluated: Run | None) -> Measure:
 def relaxation(data: ResolvedChain, found: Relaxations | None) -> Measure:
     if found is not None and (found.values == -inf).any():
         names = [data.scenarios[index] for index in np.flatnonzero(found.values == -inf)]
-        return Measure(reason=f"Even the relaxation is infeasible in {listing(names, 5)}.")
+        return Measure(
+            reason=f"No plan is possible in {listing(names, 5)}, even if sites could be partly "
+            "opened."
+        )
     if found is None or (found.values == inf).any():
         return Measure(reason=(found and found.message) or NOT_REACHED)
     return Measure(float(data.weights @ found.values))
@@ -85,7 +93,7 @@ def wait_and_see(
     value = sum(result.probability * result.profit for result in results)
     if not unproved:
         return Measure(value), tuple(results)
-    reason = f"The gap is still open in {count(unproved, 'scenario')}."
+    reason = f"The result is not proved optimal in {count(unproved, 'scenario')}."
     return Measure(value, (value, high), reason), tuple(results)
 
 

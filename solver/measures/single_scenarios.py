@@ -23,7 +23,7 @@ from solver.program.clock import Clock
 from solver.program.two_stage import Check
 
 EXACT = 1e-7  # the gap of these problems, unless `gap_for` says otherwise
-_TOO_MANY_MARKETS = "It is not worked out with this many markets, as its LP would take too long."
+_TOO_MANY_MARKETS = "It is not worked out with this many markets, because that would take too long."
 _SETTINGS = for_side_problem("one scenario", SolveSettings(gap=EXACT, workers=1))
 
 

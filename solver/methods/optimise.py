@@ -67,7 +67,7 @@ def optimise(
         ties.apply(coordinator, may_add_choices=True)  # the plans decide which choices are idle
         is_tidy = True  # the first removal that is tried takes out all unused choices
         while simpler:
-            search.stage = "Tidying the design"
+            search.stage = "Removing what the design does not use"
             remove_idle_choices(search, simpler, coordinator)
             if not ties.apply(coordinator):
                 break

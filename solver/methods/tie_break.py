@@ -16,8 +16,8 @@ from solver.program.two_stage import Floats, Preferences
 from solver.search.state import Incumbent, SearchState
 
 TIES_LEFT = (
-    "This design's plans were not all checked for ties, so a plan of the same value may have less "
-    "stock or movement, and other figures by period."
+    "This design's plans were not all checked for ties, so another plan with the same result may "
+    "have less stock or transport, and other figures by period."
 )
 _SECONDS_AFTER_STOP = 1.0
 _ROUNDING = 1e-9  # of a scenario's turnover, and of a variable's value

@@ -115,7 +115,9 @@ class Worker:
             self._process.wait(0.2)
         code = self._process.returncode or 0
         if code == -9:
-            return WorkerKilled("The solver's process was killed, perhaps because memory ran out.")
+            return WorkerKilled(
+                "The solver's process was ended by the system, perhaps because memory ran out."
+            )
         cause = str(signal.strsignal(-code)).lower() if code < 0 else f"exit code {code}"
         return WorkerLost(f"The solver's process ended unexpectedly ({cause}).")
 

@@ -34,6 +34,6 @@ def _joint_bounds(series: Series, best: Run, asked: list[WhatIf]) -> dict[WhatIf
     if len(left) < _WORTH_A_JOINT_SOLVE or best.design is None or series.stop.is_set():
         return {}
     chain = without_limits(series.chain, *(each.parameter.place for each in left))
-    report = series.reporter("Without the limits that do not bind")
+    report = series.reporter("Without the limits that are not reached")
     run = search(chain, series.settings, report, series.stop, [best.design])
     return dict.fromkeys(left, None if run.status == "failed" else run.bound)

@@ -61,7 +61,10 @@ def test_a_worker_that_heeds_stop_has_the_time_to_give_its_own_run():
 @pytest.mark.parametrize(
     ("work", "cause"),
     [
-        (misbehaving.dying, "ended unexpectedly" if sys.platform == "win32" else "was killed"),
+        (
+            misbehaving.dying,
+            "ended unexpectedly" if sys.platform == "win32" else "was ended by the system",
+        ),
         (misbehaving.raising, "no pivot"),
     ],
 )

@@ -54,7 +54,10 @@ def test_a_count_is_exact_whatever_the_study_allows(chain):
     runs = sweep(chain, "depots", **ONE)
     assert costs(runs) == {1: 160, 2: 220, 3: 320}
     said = " ".join(runs.to_dict()["sentences"])
-    assert "set aside" in said and "With 2 depots, the best design would cost 60 EUR more." in said
+    assert (
+        "is ignored here" in said
+        and "With 2 depots, the best design would cost 60 EUR more." in said
+    )
 
 
 def test_a_count_keeps_a_limit_on_some_of_the_depots():
@@ -154,6 +157,13 @@ def test_slack_limits_that_cost_nothing_are_settled_by_one_search(monkeypatch):
     best = explored("limits", corridor(loose))
     assert len(searches) == 1
     assert summary(best)[0] == "Dropping L0, L1 or L2 would save nothing."
+
+
+def test_a_limit_with_and_in_its_name_keeps_its_name():
+    names = "Spain and Portugal", "Italy"
+    loose = [{"limit": name, "measure": "supply", "max": 30.0} for name in names]
+    said = summary(explored("limits", corridor(loose)))[0]
+    assert said == "Dropping Spain and Portugal or Italy would save nothing."
 
 
 def test_a_saving_has_the_range_that_the_gaps_leave():

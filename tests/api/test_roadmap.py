@@ -63,7 +63,12 @@ def between(least, most):
         (between(100, 110), between(130, 150), "Waiting is worth 20 to 50 EUR,", "-50 to -20"),
         (between(100, 140), between(130, 150), "Waiting is worth up to 50 EUR,", "-50 to 0"),
         (between(100, None), between(130, None), "too wide to tell", "0 or less"),
-        (Measure(reason="None works."), Measure(130), "has no figure. None works.", None),
+        (
+            Measure(reason="None works."),
+            Measure(130),
+            "no result for a schedule fixed today. None works.",
+            None,
+        ),
     ],
 )
 def test_the_worth_of_waiting_claims_no_more_than_the_gaps_allow(commit, wait, words, cell):
@@ -80,5 +85,5 @@ def test_the_report_has_a_page_for_the_roadmap(stored):
 def test_a_result_says_that_its_stock_may_anticipate_the_future(stored):
     stock = Plan(stock=[("Boom", "2027", "Heat pump", "Linz", 5.0, 0.0, 0.0, 0.0)])
     carrying = replace(stored, chain=stored.chain.with_setting("carry_stock", "yes"))
-    assert "may anticipate" in knowledge_note(replace(carrying, plan=stock))
+    assert "may build stock for a future" in knowledge_note(replace(carrying, plan=stock))
     assert knowledge_note(carrying) == knowledge_note(replace(stored, plan=stock)) == ""

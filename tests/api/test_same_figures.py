@@ -84,7 +84,7 @@ def test_a_design_without_sources_says_that_nothing_is_made(name, plants, words)
 
 def test_plants_with_sources_but_no_way_to_a_market_are_named_too():
     design = {"plants": {"Lille": 1, "Turin": 1}, "sources": {"Pallet": ["Lille", "Turin"]}}
-    with pytest.warns(InputWarning, match="nothing is made at Lille and Turin"):
+    with pytest.warns(InputWarning, match="nothing is made at Lille and Turin, though they are"):
         evaluate(example("distributor"), design, **ALONE)
 
 

@@ -74,7 +74,7 @@ def test_a_stop_gives_no_saving_and_says_why():
 
 def test_without_a_today_it_asks_for_one_or_takes_a_given_design(tmp_path):
     project = project_of(move().with_cell("plants", 0, "current_level", None), tmp_path)
-    with pytest.raises(InputError, match="give each site that stands today its current_level"):
+    with pytest.raises(InputError, match="give each site that is open today its current_level"):
         project.savings(**ALONE)
     assert not project.runs
     project.evaluate({"plants": {"Old": 1}, "sources": {"Goods": ["Old"]}}, **ALONE)
@@ -84,7 +84,7 @@ def test_without_a_today_it_asks_for_one_or_takes_a_given_design(tmp_path):
 
 def test_the_distributor_says_how_much_of_its_saving_is_notional():
     found = savings(example("distributor"), **ALONE)
-    assert found.sentences[1].startswith("The saving rests on avoiding 897k EUR of today")
+    assert found.sentences[1].startswith("The saving depends on avoiding 897k EUR of today")
     assert found.npv == approx(found.saving - found.notional) == approx(-52_647, abs=1)
 
 

@@ -1,6 +1,7 @@
 """The stress test and its protection, on a study that can be worked out by hand."""
 
 import json
+import re
 import threading
 
 import pytest
@@ -47,6 +48,11 @@ def test_each_site_is_lost_in_turn_and_the_worst_comes_first():
     assert figures(found["N"]) == (50 * 2 + 50 * 8, 0.25, 0.0)
 
 
+def test_the_notes_never_read_as_if_several_sites_were_down_together():
+    said = "\n".join(stress(two_depots(shortage_cost=None), workers=1).sentences)
+    assert re.search(r"Without \w+, \w+ or \w+, some demand that must be met", said)
+
+
 def test_a_site_with_no_limit_cannot_make_up_for_lost_time():
     assert figures(by_site(two_depots(), share="25%")["Works"]) == (400, 0.25, 0.0)
 
@@ -67,7 +73,7 @@ def test_demand_that_must_be_met_never_makes_a_site_look_harmless():
     worst, depot, _ = result.stress
     assert (worst.site, worst.loss, worst.unmet) == ("Works", pytest.approx(-400), pytest.approx(1))
     assert (depot.loss, depot.unserved) == pytest.approx((50 * 2 - 50 * 2, 0.25), abs=1e-5)
-    assert result.sentences[0].endswith("it leaves 100% of demand unserved.")
+    assert result.sentences[0].endswith("that leaves 100% of demand unserved.")
 
 
 def test_single_sourcing_is_lifted_only_while_the_outage_lasts():
@@ -103,7 +109,7 @@ def test_todays_network_stands_beside_the_design():
     assert any("leave out Peak" in each for each in stress(PEAK, today=True).sentences)
 
 
-def test_a_sole_plant_does_not_hide_that_the_depots_became_more_brittle():
+def test_a_sole_plant_does_not_hide_that_the_depots_became_more_vulnerable():
     chain = two_depots()
     for row in range(4):
         chain = chain.with_cell("plants", row, "current_level", 1)
@@ -202,7 +208,7 @@ def test_a_protection_that_moves_the_risk_says_so():
         ({"share": "half"}, "`share` must be"),
         ({"chance": 0.1}, "Name the sites"),
         ({"protect": "Nowhere"}, "no plant, depot or vendor Nowhere"),
-        ({"protect": "Spare"}, "no site of this design"),
+        ({"protect": "Spare"}, "not a site of this design"),
         ({"protect": "N,S", "chance": 0.6}, "One site is down at a time"),
         ({"today": True}, "No site has a current_level"),
     ],

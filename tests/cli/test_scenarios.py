@@ -130,7 +130,7 @@ def test_events_are_added_listed_and_removed_through_a_workbook(capsys):
         ("outage=1, place=North", "the period in which the site is down"),
         ("demand=10%, chanse=5%", "Did you mean chance?"),
         ("demand=10%, chance=40", "from 0% to 100%"),
-        ("demand=10%, chance=0", "never comes"),
+        ("demand=10%, chance=0", "never happens"),
         ("demand=10%, from=2028, until=2027", "comes before 2028"),
         ("demand=10%, from=2028, in=2027", "gives from twice"),
         ("demand=10%, known=soon", "2027, 2028 and never"),

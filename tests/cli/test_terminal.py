@@ -85,7 +85,7 @@ def test_a_long_search_says_once_what_it_has_and_how_to_keep_it(monkeypatch, cap
         "The search has no time limit, and a proof may take much longer.",
         "Press Ctrl-C to stop and keep the best design so far.",
     ]
-    assert "no bound yet" in offers(job, replace(progress, bound=None))[1]
+    assert "not yet known how much better" in offers(job, replace(progress, bound=None))[1]
     assert "up to 4,000 EUR better" in offers(job, replace(progress, bound=5000.0))[1]
     assert not offers(job, replace(progress, bound=1000.0))
     assert not offers(job, replace(progress, design=Design()))

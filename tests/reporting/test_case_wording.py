@@ -124,8 +124,8 @@ def test_serving_less_is_said_with_the_cash_and_on_the_first_page():
     case = case_of(move(demand=[{"quantity": 100.0, "shortage_cost": 0.1}]))
     warning = "the design serves 0% of demand, against 100% in today's network"
     assert warning in said(case) and warning in pages(case, "recommendation")[0]
-    assert "not like for like" in key_figures(case)[-1].note
-    assert "like for like" not in said(case_of(move()))
+    assert "demand served differs" in key_figures(case)[-1].note
+    assert "fully comparable" not in said(case_of(move()))
 
 
 @pytest.mark.parametrize(
@@ -153,7 +153,10 @@ def test_the_rule_that_today_breaks_is_found(chain, rule):
 
 def test_a_design_that_loses_to_today_says_which_rule_binds_it():
     case = case_of(move(capacity_levels=DEAR_NEW).with_cell("plants", 0, "force", "no"))
-    assert "not today's network: force of Old. So today's can beat the best design." in said(case)
+    assert (
+        "today's network breaks them: force of Old. So today's network can do better than the best "
+        "design." in said(case)
+    )
     assert key_figures(case)[0].note.endswith("% more")
 
 
@@ -193,7 +196,7 @@ def test_a_notional_part_that_exceeds_the_saving_is_not_called_a_part():
     levels = [level("Old", capacity=90.0), level("New")]
     chain = move(capacity_levels=levels, demand=[{"quantity": 100.0, "shortage_cost": 50.0}])
     chain = chain.with_setting("discount_rate", 0).with_setting("max_plants", 1)
-    assert "The saving rests on avoiding 1,500 of today's shortage cost" in said(case_of(chain))
+    assert "The saving depends on avoiding 1,500 of today's shortage cost" in said(case_of(chain))
 
 
 def test_a_sale_that_pays_for_the_investment_is_not_called_no_outlay():

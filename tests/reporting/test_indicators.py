@@ -69,7 +69,7 @@ def test_the_printed_lines_and_the_business_case_say_it():
     assert "75% of demand is delivered within 1 day" in printed
     assert "missed in High (chance 25%), by an expected 15 units in all." in printed
     said = " ".join(case_sentences(business_case(best(), today())))
-    assert "not today's network: the limit “Fast” and the limit “Output”" in said
+    assert "today's network breaks them: the limit “Fast” and the limit “Output”" in said
     assert "3.30 t (against 2.33 t)" in said
 
 
@@ -78,7 +78,7 @@ def test_the_pages_and_the_sheets():
     assert [page.title for page in indicator_pages(Subject(study, A4, LIGHT))] == [
         "Service, emissions and inventory",
         "Beside today's network",
-        "The limit “Output” is missed, and the limit “Fast” binds",
+        "The limit “Output” is missed, and the limit “Fast” is reached",
     ]
     book = load_workbook(BytesIO(report_workbook(study)[0]))
     assert {"Key figures", "Service", "Emissions by mode", "Limits by period"} < {*book.sheetnames}

@@ -38,7 +38,7 @@ def test_todays_sites_give_the_words_and_a_design_to_complete():
         chain = chain.with_cell("plants", row, "current_level", 1)
     best = solve(chain, ALONE)
     assert headline(best) == "Open Far; close Near"
-    assert decision_sentences(best)[0] == "Keep Mill at level 1 (capacity unlimited), to make Box."
+    assert decision_sentences(best)[0] == "Keep Mill (unlimited capacity), to make Box."
     today = evaluate(chain, todays_design(chain), ALONE)
     assert today.expected_cost == pytest.approx(100 + 10 * 200)
 
@@ -162,4 +162,8 @@ def test_a_round_trip_that_pays_needs_a_limit():
         assert not any(problem.is_error for problem in check_for_solving(chain))
         chain = chain.with_cell("capacity_levels", row, "capacity", "unlimited")
     problem = check_for_solving(chain)[0]
-    assert problem.is_error and problem.table == "plants" and "nothing limits it" in problem.text
+    assert (
+        problem.is_error
+        and problem.table == "plants"
+        and "nothing limits the amount" in problem.text
+    )

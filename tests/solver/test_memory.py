@@ -55,7 +55,7 @@ def test_the_workers_and_the_method_count_too(monkeypatch):
     assert within_memory(data, SolveSettings(), cores=16).workers == 2
     with pytest.raises(InputError) as refusal:
         chains.solve(SMALL, SolveSettings(method="extensive"))
-    assert refusal.value.problems[0].remedy.startswith("The method bfc takes less.")
+    assert refusal.value.problems[0].remedy.startswith("The method bfc needs less memory.")
 
 
 def test_stop_and_the_time_limit_end_the_building(monkeypatch):

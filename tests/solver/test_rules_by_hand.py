@@ -178,8 +178,8 @@ def test_a_rise_in_cost_falls_on_all_usage_while_its_level_stands():
 
 def test_a_saving_pays_for_goods_that_are_thrown_away_up_to_the_capacity():
     chain = cells(DISPOSING, "capacity_levels", 1, cost_change=-2.0)
-    assert "nothing limits it" in check_for_solving(chain)[0].message
-    with pytest.raises(InputError, match="nothing limits it"):
+    assert "nothing limits the amount" in check_for_solving(chain)[0].message
+    with pytest.raises(InputError, match="nothing limits the amount"):
         solve(chain, EXACT)
     assert cost(limited(chain, {"measure": "supply", "max": 700.0})) == approx(50 - 700)
     assert cost(limited(chain, {"measure": "lanes", "max": 700.0, "penalty": 9.0})) == approx(-650)

@@ -102,8 +102,8 @@ def test_the_workshop_in_words():
     assert summary(best, calls)[0].startswith("Every decision is firm")
     assert summary(best, calls[:1]) == [
         "No decision is known to be close.",
-        "A call is close below 27 EUR, which is 2% of the 1,350 EUR that this design pays "
-        "above the cheapest choice for each site and route.",
+        "A decision is a close call if reversing it costs less than 27 EUR, which is 2% of the "
+        "1,350 EUR that this design pays on top of the cheapest choice for each site and route.",
         "1 site was not tried.",
     ]
 

@@ -148,6 +148,11 @@ def test_of_eighteen_months_the_last_twelve_count(tmp_path):
     assert study(tmp_path, lines(18), from_="2026", to="2026").names("periods") == ["2026"]
 
 
+def test_the_months_without_lines_are_named(tmp_path):
+    rows = [line for line in lines() if line.day.month != 3]
+    assert "There is no line in 2026-03." in warnings_of(study(tmp_path, rows))
+
+
 def test_seven_months_bear_seven_months_fixed_costs_or_are_scaled(tmp_path):
     found = study(tmp_path, lines(7))
     assert "7 months, and not a whole year" in warnings_of(found)

@@ -21,7 +21,9 @@ def test_a_loss_beyond_the_yardstick_is_not_given_as_a_share_of_it():
     best = explored("alternatives", MILLS.with_cell("capacity_levels", 1, "depreciation", 9000.0))
     calls = close_calls(best)
     assert calls[0].loss > calls[0].changeable
-    assert "2% of the 1,300 that this design pays above the cheapest" in yardstick_sentence(calls)
+    assert "2% of the 1,300 that this design pays on top of the cheapest" in yardstick_sentence(
+        calls
+    )
     assert "%" not in str(close_call_table(calls, best).texts())
 
 

@@ -138,7 +138,7 @@ def test_a_mode_is_refused_if_todays_rows_would_change_their_order():
     rows.append(
         make_row("lanes", component="Box", origin="Mill", destination="Near", unit_cost=3.0)
     )
-    with pytest.raises(InputError, match="could overrule another row"):
+    with pytest.raises(InputError, match="could make it overrule another row"):
         added(with_more(chain, "lanes", rows), "transport-mode", **RAIL)
 
 

@@ -53,7 +53,7 @@ def test_rows_that_were_edited_keep_their_costs():
     ("chain", "answers", "words"),
     [
         (PLAIN, {}, "Give `open_from`"),
-        (PLAIN, {"open_from": "2050"}, "“2050” is no name that fits `open_from`"),
+        (PLAIN, {"open_from": "2050"}, "“2050” is not a name that can be used for `open_from`"),
         (PLAIN.with_cell("plants", 2, "force", "no"), {"open_from": "2029"}, "Clear its force"),
         (PLAIN.with_rows("capacity_levels", ()), {"open_from": "2029"}, "has no capacity level 1"),
         (PLAIN.with_rows("periods", PLAIN.rows("periods")[:1]), {"open_from": "2027"}, "no later"),

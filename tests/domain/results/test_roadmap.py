@@ -62,7 +62,9 @@ def test_what_all_branches_agree_on_is_said_once():
 def test_a_blank_known_is_said_to_know_the_whole_future():
     blind = PUMPS.with_rows("periods", [(*row[:-1], None) for row in PUMPS.rows("periods")])
     run = scheduled(blind, TODAYS, [OPEN], [], [], [])
-    assert knowledge_note(run).startswith("Later decisions know the whole future")
+    assert knowledge_note(run).startswith(
+        "Later decisions are made as if the whole future were known"
+    )
     assert run.to_dict()["roadmap"]["knows_the_future_in"] == ["2029"]
     assert knowledge_note(scheduled(blind, TODAYS, *[[OPEN]] * 4)) == ""
 

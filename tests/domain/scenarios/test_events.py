@@ -82,7 +82,7 @@ def test_events_are_named_and_branch_in_the_order_in_which_they_become_known():
         "It comes without warning, and is known from 2029.",
     ]
     assert knowledge_sentences(RISKY)[1:] == [
-        "Known from 2027: which of the 4 existing scenarios comes.",
+        "Known from 2027: which of the 4 existing scenarios happens.",
         "Known from 2028: Mexico tariff.",
         "Known from 2029: Venlo outage.",
     ]

@@ -126,7 +126,7 @@ def test_forcing_is_an_edit_that_can_be_undone(page, document):
     choose(page.menu_for("vendor:timber yard"), "Force in")
     assert document.chain.column("plants", "force") == ["no", None]
     assert document.chain.column("sources", "force") == [None, None, None, "yes"]
-    assert {"forced in", "forced out"} <= {label.text for label in page.diagram.scene.labels}
+    assert {"must be used", "forced closed"} <= {label.text for label in page.diagram.scene.labels}
     assert page.banner.isVisible()
     document.undo_stack.setIndex(0)
     settle()

@@ -230,7 +230,7 @@ def test_the_frontier_is_traced_on_request(qtbot):
     risk.empty.button.click()
     wait_for_solver(qtbot, document)
     assert risk.table.texts() == [["1. Open North at level 1", "3,150", "2,000"]]
-    assert risk.verdict.text().startswith("No trade was found")
+    assert risk.verdict.text().startswith("No trade-off was found")
 
 
 def test_the_plan_weighs_its_scenarios_into_totals_that_match_the_accounts(qtbot, analysed):

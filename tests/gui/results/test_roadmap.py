@@ -20,7 +20,9 @@ def test_the_decision_tab_has_the_roadmap_only_where_there_is_one(qtbot):
     assert cards.table.texts()[-1][:3] == ["Full foresight", "135", "5"]
     document.add_run(NORTH)
     settle()
-    assert not cards.isVisible() and "know the whole future" in decision.foresight.text()
+    assert (
+        not cards.isVisible() and "as if the whole future were known" in decision.foresight.text()
+    )
 
 
 def test_a_given_design_can_have_sources_at_a_site_that_opens_later(qtbot):

@@ -125,7 +125,7 @@ def test_every_infeasible_random_chain_is_explained_and_no_other(seed):
     chain = random_chain(seed)
     headline, *rest = conflict(chain).explanation
     assert bool(rest) == (reference_optimum(chain) is None)
-    assert "may play no part" not in headline.message
+    assert "may not be part of the conflict" not in headline.message
     for table, row, column in (problem.place for problem in rest):
         if column in ("force", "min_quantity", "min_volume", "availability", "value"):
             assert chain.column(table, column)[row] is not None
@@ -170,7 +170,7 @@ def test_a_large_model_gets_an_estimate_that_claims_no_proof(monkeypatch):
     run = solve(TINY.with_cell("prices", 0, "unit_profit", 25.0), ALONE)
     [why] = run.explanation
     assert "alternative found opens North at level 1 to make Stool, and is 125 EUR" in why.message
-    assert "Another may come nearer" in why.message
+    assert "Another may do better" in why.message
 
 
 @pytest.mark.slow

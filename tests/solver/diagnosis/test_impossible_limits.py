@@ -46,7 +46,7 @@ def test_a_limit_for_each_market_names_the_one_that_is_out_of_reach():
     chain = plus(GROCER, "markets", {"market": "Isle"})
     chain = plus(chain, "deliveries", {"origin": "Near", "market": "Isle", "distance": 900.0})
     words, _ = told(conflict(limited(chain, SERVICE | {"for_each": "destination"})))
-    assert "The nearest plan misses it for Isle." in words
+    assert "The plan that comes closest misses it for Isle." in words
 
 
 def test_a_design_that_breaks_a_limit_is_told_which():

@@ -91,6 +91,11 @@ def test_room_for_stock_is_no_capacity(tmp_path):
     assert "not a figure for a year" in masters.warnings[0].text
 
 
+def test_two_bad_cells_in_a_column_are_one_warning(tmp_path):
+    (found,) = read(tmp_path, "sites", "Site,Type,Fixed cost|A,DC,-1|B,DC,-2|C,DC,5").warnings
+    assert found.message.endswith("counts as blank, like 1 more cell in that column.")
+
+
 def test_products_and_customers(tmp_path):
     text = (
         "Item #,Description,Category,Weight (lb/unit),Units/Pallet,List Price|7,Pan,Pans,2.5,80,$9"
