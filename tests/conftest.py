@@ -1,9 +1,12 @@
 """Keeps tests off the screen and out of the user's settings, and fails those that leak."""
 
+import gc
 import os
 import sys
+import tempfile
 import threading
 import time
+from pathlib import Path
 
 import psutil
 import pytest
@@ -37,9 +40,18 @@ def pytest_collection_modifyitems(config, items):
         items[:] = [item for item in items if item not in left_out]
 
 
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection would go through all the tests and libraries again
+
+
+@pytest.fixture(scope="session")
+def all_settings(tmp_path_factory):
+    return tmp_path_factory.mktemp("settings")
+
+
 @pytest.fixture(autouse=True)
-def private_settings(tmp_path_factory, monkeypatch):
-    folder = tmp_path_factory.mktemp("settings")
+def private_settings(all_settings, monkeypatch):
+    folder = Path(tempfile.mkdtemp(dir=all_settings))  # pytest's own would list all earlier ones
     for variable in ("XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_STATE_HOME", "APPDATA"):
         monkeypatch.setenv(variable, str(folder / variable.lower()))
     if qt := sys.modules.get("PySide6.QtCore"):
@@ -66,7 +78,17 @@ def nothing_left_running():
 def _running():
     # Python lists a QThread that ever ran Python code as a dummy thread, for good.
     threads = {t for t in threading.enumerate() if not isinstance(t, threading._DummyThread)}
-    return threads | set(filter(_is_at_work, psutil.Process().children(recursive=True)))
+    return threads | set(filter(_is_at_work, _children()))
+
+
+def _children():
+    """psutil reads every process of the computer, so first ask whether there are any."""
+    try:
+        if hasattr(os, "waitid"):
+            os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
+    except ChildProcessError:
+        return []
+    return psutil.Process().children(recursive=True)
 
 
 def _is_at_work(process):
