@@ -133,13 +133,12 @@ class Run:
     where_operable: "Run | None" = None
     kept_indicators: Indicators | None = None  # in a what-if, in place of its plan
     stress: tuple[StressTest, ...] = ()  # of its plan; the one that was asked for last comes last
+    waiting: Waiting | None = None  # where it was worked out without a whole analysis
 
     @property
     def is_as_is(self) -> bool:
         """Whether it costs the network as it runs. Then it `stands_today` too."""
         return self.purpose == "as_is"
-
-    waiting: Waiting | None = None  # where it was worked out without a whole analysis
 
     def is_of(self, chain: Chain | None) -> bool:
         """Whether its results hold for this data."""

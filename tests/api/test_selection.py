@@ -32,6 +32,7 @@ def test_a_study_gathers_what_other_runs_found_about_the_same_design():
     assert [each.job.kind.name for each in missing(study, SolveSettings())] == [
         "alternatives",
         "sweep",
+        "stress",
     ]
     other = replace(analysed, design=SOUTH.design)
     assert study_of(Project(CHAIN, runs=(other, NORTH)), NORTH).run.analysis is None

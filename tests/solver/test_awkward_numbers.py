@@ -138,7 +138,7 @@ def test_counts_and_investments_of_nines(seed, searches):
             plain = plain.with_cell(table, last - 1, "investment", 1000.0)
     typed, plain = (
         each.with_setting("initial_budget", 200.0).with_rows(
-            "periods", [(period, 60.0, None) for period in each.names("periods")]
+            "periods", [(period, 60.0, None, None) for period in each.names("periods")]
         )
         for each in (typed, plain)
     )

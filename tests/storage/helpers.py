@@ -10,12 +10,13 @@ from domain.data.problems import InputError, Place, Problem
 from domain.data.variants import Variant, difference
 from domain.examples import build
 from domain.project import Project
-from domain.results.accounts import Accounts, Expansion, ScenarioResult
+from domain.results.accounts import Accounts, Closing, Expansion, ScenarioResult
 from domain.results.design import Design
-from domain.results.measures import Analysis, Measure, ModelSize
+from domain.results.measures import Analysis, Measure, ModelSize, Waiting
 from domain.results.plan import Activity, CapacityUse, DemandServed, Plan, Sale, Shipment
 from domain.results.risk import MeanAndTail, statistics
 from domain.results.run import MethodChoice, Run, SolveSettings
+from domain.results.stress import Protection, SiteLoss, StressTest
 from domain.results.what_if import Parameter, WhatIf
 from storage.api import load, update_runs
 from storage.project.database import PrivateCopy
@@ -86,9 +87,10 @@ def full_project():
     dearer = dearer.with_rows("periods", dearer.rows("periods")[::-1]).with_rows("expansions", [])
     sources = {"Stool": ("North",), "Plank": ("Sawmill", "Yard"), "Glue": ()}
     design = Design({"North": 1}, sources, {"Paris": "North"}, choose_sources=True)
+    closed = (Closing("South", "2028"),)
     results = (
         ScenarioResult("Low", 0.5, 2000.0, (), Accounts(*map(float, range(len(Accounts._fields))))),
-        ScenarioResult("High", 0.5, 4300.0, (Expansion("North", 2, "2028"),)),
+        ScenarioResult("High", 0.5, 4300.0, (Expansion("North", 2, "2028"),), closings=closed),
     )
     activities = [(Activity("Low", "2027", "Plank", "Sawmill", n, 0.1 + 0.2),) for n in range(5)]
     plan = Plan(
@@ -121,6 +123,8 @@ def full_project():
         swept, solved_with=choice, period_accounts=by_period, kept_indicators=best().indicators
     )
     swept = replace(swept, unchanged_parts=MeanAndTail(1.5, 0.5))
+    losses = (SiteLoss("North", "plant", 1.0, 900.0, 950.0, 0.5, 0.1, 0.2, 0.25, True),)
+    protected = Protection(("North",), 0.05, "Dearer", ("A note.",), design=design, outages=losses)
     runs = (
         Run(
             "optimal",
@@ -134,6 +138,8 @@ def full_project():
             results,
             plan,
             analysis=analysis,
+            stress=(StressTest("2027", 0.5, 365.0, losses, ("Yard",), "stopped", 1.0, protected),),
+            waiting=Waiting(Measure(3000.0, (3000.0, 3100.0)), Measure(3150.0), Measure()),
             solved_with=choice,
         ),
         Run(

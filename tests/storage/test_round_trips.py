@@ -19,6 +19,7 @@ from storage.cells.vocabulary import TOTALS
 from tests.storage.helpers import HOSTILE_NAMES, chain_in
 from tests.support import random_chain, shared_data
 
+HARMLESS = "blank|may be a note|beside whole numbers that are far larger"  # each is read as it was
 FORMS = ("tables", "book.xlsx", "plan.chainplan")
 
 
@@ -26,7 +27,7 @@ def trip(chain, folder, *forms):
     for form in forms:
         save(Project(chain), folder / form)
         loaded = load(folder / form)
-        assert not [n.text for n in loaded.notes if not re.search("blank|may be a note", n.message)]
+        assert not [n.text for n in loaded.notes if not re.search(HARMLESS, n.message)]
         chain = loaded.project.chain
     return chain
 

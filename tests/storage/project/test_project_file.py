@@ -57,9 +57,9 @@ def test_the_tables_are_real_and_strict(path):
 
 def test_unfinished_data_is_kept(path):
     rows = [("A", "ask Ann"), (None, None), ("A", float("inf")), ("B", float("nan"))]
-    rows = [(*row, None) for row in rows]
+    rows = [(*row, None, None) for row in rows]
     save(Project(Chain({"periods": rows})), path)
-    assert load(path).project.chain.rows("periods") == (*rows[:3], ("B", "NaN", None))
+    assert load(path).project.chain.rows("periods") == (*rows[:3], ("B", "NaN", None, None))
 
 
 def test_a_run_with_a_number_that_is_none_leaves_the_project_readable(path):

@@ -46,6 +46,7 @@ def everything_in(project):
         "remembered": [project.remembered],
         "variants": [{v.name: tables(v.apply(project.chain))} for v in project.variants],
         "runs": [{**run.to_dict(), "label": run.label} for run in project.runs],
+        "stress tests": [[each.to_dict() for each in run.stress] for run in project.runs],
         "purposes": [run.purpose for run in project.runs],
         "what-ifs": [
             [[*w.what_if.parameter, w.what_if.value, w.to_dict()] for w in run.what_ifs]
