@@ -43,7 +43,7 @@ class History(Chain):
 
     def to_dict(self) -> dict[str, Any]:
         study, draft = self.study, self.study.draft
-        parts = {"deliveries": study.fit.deliveries, "transfers": study.fit.transfers}
+        parts = {"deliveries": study.deliveries, "transfers": study.transfers}
         return {
             "lines": self.lines,
             "used": self.used,

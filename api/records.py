@@ -115,7 +115,7 @@ class Records:
         progress("Finding the places", 0)
         located = locate(draft, places)
         progress("Pricing the routes", 0)
-        return finish(draft, located)
+        return finish(replace(draft, earlier=places.earlier), located)
 
     def _headers(self) -> list[str]:
         layout = reading.layouts_of({SHIPMENTS: self.files[SHIPMENTS]}, RecordChoices())[SHIPMENTS]

@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from domain.baseline.flows import ActualFlows, actual_flows, site_names
+from domain.baseline.passing_on import passed_on
 from domain.baseline.span import TOLERANCE, span_of
 from domain.data.chain import Chain, fold
-from domain.data.kinds import SOURCE_KINDS, SiteKind
+from domain.data.kinds import DEPOT, SOURCE_KINDS, SiteKind
 from domain.resolving.figures import BLOCK
-from domain.resolving.pairs import Indices
+from domain.resolving.pairs import Indices, columns
 from domain.resolving.resolve import resolve
 from domain.resolving.resolved import Floats, Lookup, ResolvedChain
 from domain.resolving.surcharges import without_surcharges
@@ -43,6 +44,7 @@ class FreightFit:
     flows: ActualFlows
     modelled: Floats  # for each flow; NaN where the model has no such route
     sites: Sequence[tuple[str, SiteKind]]  # the name and kind of each origin
+    quantities: Floats  # that are priced: a depot takes in just what it ships
 
     def of(self, chosen: NDArray[np.bool_] | bool) -> Agreement | None:
         """The freight of some flows. None if none of them has both figures."""
@@ -108,7 +110,20 @@ def freight_fit(chain: Chain) -> FreightFit:
     )
     kinds = chain.sites(*SOURCE_KINDS)
     sites = [kinds[fold(name)] for name in site_names(data)]
-    return FreightFit(flows, rates * flows.quantities, sites)
+    depots = _filled_depots(chain, data, flows, [kind for _, kind in sites])
+    quantities = passed_on(flows.items, flows.origins, depots, flows.quantities)
+    return FreightFit(flows, rates * quantities, sites, quantities)
+
+
+def _filled_depots(
+    chain: Chain, data: ResolvedChain, flows: ActualFlows, kinds: Sequence[SiteKind]
+) -> Indices:
+    """The depot that each flow fills, if the actuals show all that left it. Otherwise -1."""
+    components = {*map(fold, chain.column("bom", "component"))}
+    is_shown = np.array([fold(item.name) not in components for item in data.items], dtype=bool)
+    is_shown[np.delete(columns(data.outlets)[0], flows.outlets[flows.outlets >= 0])] = False
+    ends = np.where(flows.is_delivery | ~is_shown[flows.items], -1, flows.ends)
+    return np.where(np.array([*(kind == DEPOT for kind in kinds), False])[ends], ends, -1)
 
 
 def _without_futures(chain: Chain) -> Chain:

@@ -86,9 +86,10 @@ def _regions(address: Address, countries: Sequence[Entry]) -> tuple[list[Entry],
     bracketed = _DEPARTMENT.search(address.town or address.name)
     is_french = [each.location.country_code for each in countries] == ["FR"]
     parts = words(address.region or (bracketed[1] if bracketed and is_french else ""))
+    is_capital = parts == ["dc"] and words(address.town) == ["washington"]  # or else DC is a depot
     if len(parts) == 1 and parts[0].isdigit():
         parts = [parts[0].zfill(2)] if is_french else []
-    elif is_general(parts) and not any(sign.isdigit() for sign in "".join(parts)):
+    elif is_general(parts) and not (is_capital or any(map(str.isdigit, "".join(parts)))):
         parts = []
     areas = gazetteer().areas_named(parts) if parts and len("".join(parts)) > 1 else []
     if not countries:

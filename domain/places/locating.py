@@ -17,8 +17,11 @@ from domain.places.finding import countries_named, find
 from domain.places.gazetteer import gazetteer
 from domain.places.hints import Hints
 from domain.places.location import Address, Found, Location
+from domain.places.namesakes import SMALL_TOWN
 from domain.places.postcodes import Postcodes
 from domain.wording import count, listing
+
+_FAR_KM = 50
 
 
 class Unplaced(NamedTuple):
@@ -109,12 +112,30 @@ def notes_on(answers: Iterable[tuple[Unplaced, Found]]) -> tuple[str, ...]:
     sentences = {
         "area alone": "{} only a region or a country, so the middle of that area is used: {}.",
         "against postcode": "{} a postcode that does not fit the town, so the town is used: {}.",
+        "namesake": "{} the name of several towns, and a postcode that cannot be checked without a "
+        "postcode file. By far the largest of those towns is used: {}.",
     }
-    sure = [(site.name, found.basis) for site, found in answers if found.is_sure]
+    sure = [
+        (site.name, "namesake" if _has_namesake(site, found) else found.basis)
+        for site, found in answers
+        if found.is_sure
+    ]
     return tuple(
         sentence.format(count(len(names), "place has", "places have"), listing(names, 3))
         for wanted, sentence in sentences.items()
         if (names := [name for name, basis in sure if basis == wanted])
+    )
+
+
+def _has_namesake(site: Unplaced, found: Found) -> bool:
+    """Whether a postcode that was not read might have meant a smaller town in that country."""
+    first, *others = found.candidates
+    is_unread = bool(site.address.postcode) and found.basis in ("", "name alone", "name in area")
+    return is_unread and any(
+        (each.name, each.country_code) == (first.name, first.country_code)
+        and each.population >= SMALL_TOWN
+        and each.km_to(first) > _FAR_KM
+        for each in others
     )
 
 

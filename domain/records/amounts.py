@@ -82,6 +82,9 @@ class Measurer:
         factors = [self.weight_factor(words.measure(each.weight_unit)) for each in self.products]
         self._unit_weight = self._figures("weight") * factors
         self._per_pallet, self._per_case = self._figures("per_pallet"), self._figures("per_case")
+        self.forget()
+
+    def forget(self) -> None:
         self._seen = np.zeros((2, len(self.products)))  # weight and units, where a line has both
         self._known: Counter[str] = Counter()
 

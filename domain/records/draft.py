@@ -31,6 +31,7 @@ from domain.records.screening import Account, LeftOut, leave_out
 from domain.records.site_rows import Record, SiteRows, address_cells
 from domain.records.supply import Supply, find_supply
 from domain.records.totals import tidy
+from domain.wording import UNLIMITED
 
 _KILOMETRES = {"km": 1.0, "mi": 1.609344}
 
@@ -51,8 +52,9 @@ class Draft:
     usual_load: float
     transfer_load: float | None
     unrecorded: str | None
-    unpaid_share: float  # of the volume on the routes with freight paid, that whose lines give none
+    unpaid_share: float  # of the volume, that whose lines give no freight
     distances: Array  # for each row of actuals: as the lines give it, or NaN
+    earlier: Chain | None = None  # the study whose candidates and rules are kept
 
 
 def make_draft(
@@ -91,7 +93,7 @@ def make_draft(
             {"period": name, "years": None if years == 1 else tidy(years, 6)}
             for name, years in zip(periods, lengths, strict=True)
         ],
-        factors=_short_periods(periods, lengths),
+        factors=_short_periods(periods, lengths, sites.tables["capacity_levels"]),
         items=[_item_row(items, at) for at in sorted(supply.makers)],
         markets=[
             {"market": name, **address_cells(party)}
@@ -102,7 +104,9 @@ def make_draft(
         **sites.tables,
     )
     actual = supply.routes.values()
-    paid = [flow for flow in flows.routes.values() if flow.freight > 0]
+    # Deliveries or transfers that have no freight at all get a warning of their own.
+    kinds = {route.end < network.customers for route, f in flows.routes.items() if f.freight > 0}
+    paid = [f for route, f in flows.routes.items() if (route.end < network.customers) in kinds]
     unit = chain.distance_unit
     to_study = _KILOMETRES[lines.distance_unit or unit] / _KILOMETRES[unit]
     return Draft(
@@ -145,11 +149,17 @@ def _market_name(party: Party) -> str:
     return own if extra.casefold() in own.casefold() else f"{own} {extra}"
 
 
-def _short_periods(periods: list[str], lengths: list[float]) -> Iterator[Record]:
+def _short_periods(
+    periods: list[str], lengths: list[float], levels: list[Record]
+) -> Iterator[Record]:
     """Capacities and running costs are those of the longest period."""
+    is_used = {
+        "capacity": any(level["capacity"] != UNLIMITED for level in levels),
+        "running_cost": any(level["running_cost"] for level in levels),
+    }
     for name, years in zip(periods, lengths, strict=True):
         if (factor := tidy(years / max(lengths))) < 1:
-            for what in ("capacity", "running_cost"):
+            for what in filter(is_used.get, is_used):
                 yield {"applies_to": what, "period": name, "factor": factor}
 
 

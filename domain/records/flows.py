@@ -48,6 +48,7 @@ class Flows(NamedTuple):
     # and those that are unpaid, since the whole shipment's is.
     counts: Counter[str]
     unknown_types: Counter[str]  # the lines that count as deliveries for want of a known type
+    all_freight: float  # also that of the lines within the dates that moved nothing
 
 
 def find_flows(
@@ -60,6 +61,7 @@ def find_flows(
     totals = Totals((len(items.names), sites, customers + sites, periods), *sums)
     loads, account = Loads(customers + 1, card), Account()
     unknown_types: Counter[str] = Counter()
+    all_freight = 0.0
     for moves in mover.batches("Adding up the lines", account):
         origin, end = _rerouted(moves, network)
         account.add(moves.lines)
@@ -69,7 +71,8 @@ def find_flows(
         _, first, shipment = np.unique(
             moves.lines["shipment"], return_index=True, return_inverse=True
         )
-        freight = _line_freight(mover, moves, weight, shipment, len(first))
+        freight, whole = _line_freight(mover, moves, weight, shipment, len(first))
+        all_freight += whole
         load = sum_by(shipment, weight * (moves.sign > 0), len(first))
         loads.add(end[first].clip(max=customers), load)
         figures = {
@@ -93,7 +96,8 @@ def find_flows(
     _net_returns(routes, customers, account)
     counts = _counts(totals, routes, customers)
     usual = loads.typical_of_first(customers)
-    return Flows(routes, loads.typical(), usual, account, counts, unknown_types)
+    all_freight *= dates.scale if dates else 1.0
+    return Flows(routes, loads.typical(), usual, account, counts, unknown_types, all_freight)
 
 
 def _rerouted(moves: Moves, network: Network) -> tuple[Array, Array]:
@@ -104,17 +108,22 @@ def _rerouted(moves: Moves, network: Network) -> tuple[Array, Array]:
     return origin, np.where(is_transfer, network.customers + receiver, moves.end)
 
 
-def _line_freight(mover: Mover, moves: Moves, weight: Array, shipment: Array, size: int) -> Array:
-    """A shipment's freight is shared by weight, unless each of its lines has its own."""
+def _line_freight(
+    mover: Mover, moves: Moves, weight: Array, shipment: Array, size: int
+) -> tuple[Array, float]:
+    """A shipment's freight is shared by weight, unless each of its lines has its own.
+
+    The sum includes the shipments that have no line to carry it.
+    """
     freight = mover.measurer.freight(moves.lines)
     paid = np.nan_to_num(freight)
     whole = sum_by(shipment, paid, size)
     is_shared = sum_by(shipment, (paid == 0) | (weight == 0), size) > 0
-    if mover.is_freight_repeated:
+    if mover.repeats.has_shipments_freight:
         whole, is_shared = ratio(whole, sum_by(shipment, paid != 0, size), 0.0), np.ones(size, bool)
     whole[sum_by(shipment, ~np.isnan(freight), size) == 0] = np.nan
     shares = ratio(weight, sum_by(shipment, weight, size)[shipment], 0.0)
-    return np.where(is_shared[shipment], whole[shipment] * shares, freight)
+    return np.where(is_shared[shipment], whole[shipment] * shares, freight), float(np.nansum(whole))
 
 
 def _refuse_too_many(flows: int) -> None:

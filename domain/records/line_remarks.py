@@ -53,6 +53,13 @@ def remark_on_lines(
                 f"({percent(each.lines / dated)}), the first in {each.first}: {each.reason}.",
                 remedies[each.reason],
             )
+    lost = flows.all_freight - sum(flow.freight for flow in flows.routes.values())
+    if lost > _MANY_LINES * flows.all_freight > 0:
+        remarks.warn(
+            f"{percent(lost / flows.all_freight)} of the freight is on lines that were left out, "
+            "such as charges with no goods. It does not count as freight paid.",
+            "Give such a charge the date, number and ship-to of its shipment.",
+        )
     listed = mover.parties.listed_customer
     missing = [mover.parties.customers[at] for at in served if at >= len(masters.customers)]
     if masters.customers and (missing := [party for party in missing if not listed(party)]):

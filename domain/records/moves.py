@@ -12,11 +12,10 @@ from domain.records.contents import Array, Lines, Masters, OnProgress, Reason
 from domain.records.dates import Dates
 from domain.records.parties import Parties
 from domain.records.remarks import Remarks
+from domain.records.repeats import Repeats
 from domain.records.screening import Account, Screen, is_copy, leave_out
-from domain.records.totals import sum_by
 from domain.wording import count, percent
 
-_FEWEST_SHIPMENTS, _NEARLY_ALL = 5, 0.95
 _MANY_COPIES = 0.005  # of the lines
 
 
@@ -46,25 +45,22 @@ class Mover:
         self.lines, self.screen = lines, Screen(lines, dates, choices, progress)
         self.parties = Parties(lines, masters, self.screen)
         self.measurer = Measurer(lines, masters, choices, remarks)
+        self.repeats = Repeats(lines)
         seen: Counter[str] = Counter()
-        for batch in self.screen.batches("Joining the masters"):
-            used = batch[batch["reason"] == Reason.USED]
+        for used in self._used("Joining the masters"):
             self.parties.learn(used)
             self.measurer.learn(used)
-            seen.update(_repeated_freight(used), lines=len(used), copies=int(is_copy(used).sum()))
+            self.repeats.learn(used)
+            seen.update(lines=len(used), copies=int(is_copy(used).sum()))
             sent = used[~self.screen.says(used, RETURN)]
             seen.update(sent=len(sent), negative=int(_is_negative(sent).sum()))
         self.parties.settle()
+        self.repeats.settle(choices.freight_per, remarks)
+        if self.repeats.changes_weights:
+            self.measurer.forget()
+            for batch in self._used("Weighing the products"):
+                self.measurer.learn(batch)
         self.unit = self.measurer.settle(choices.unit if seen["lines"] else "")
-        self.is_freight_repeated = choices.freight_per == "shipment"
-        is_evident = seen["repeated"] >= max(_FEWEST_SHIPMENTS, _NEARLY_ALL * seen["several"])
-        if is_evident and not choices.freight_per:
-            self.is_freight_repeated = True
-            remarks.warn(
-                "All lines of a shipment show the same freight, so it is counted once for the "
-                "whole shipment.",
-                'If that freight was really paid for each line, say so (`freight_per="line"`).',
-            )
         self._is_inverted = seen["negative"] > seen["sent"] / 2
         if self._is_inverted:
             remarks.warn(
@@ -80,12 +76,17 @@ class Mover:
                 "If the export repeats lines, leave the copies out (`drop_duplicates=True`).",
             )
 
-    def batches(self, stage: str, account: Account | None = None) -> Iterator[Moves]:
-        """`account` gets the lines that the screen leaves out. The rest are the caller's."""
+    def _used(self, stage: str, account: Account | None = None) -> Iterator[Array]:
         for batch in self.screen.batches(stage):
             if account:
                 account.add(batch)
-            batch = batch[batch["reason"] == Reason.USED]
+            used = batch[batch["reason"] == Reason.USED]
+            self.repeats.mend(used)
+            yield used
+
+    def batches(self, stage: str, account: Account | None = None) -> Iterator[Moves]:
+        """`account` gets the lines that the screen leaves out. The rest are the caller's."""
+        for batch in self._used(stage, account):
             origin, end, is_return = self.parties.ends(batch)
             leave_out(batch, origin < 0, Reason.NO_ORIGIN)
             leave_out(batch, end == origin + len(self.parties.customers), Reason.SAME_SITE)
@@ -104,16 +105,3 @@ class Mover:
 
 def _is_negative(batch: Array) -> Array:
     return (batch["quantity"] < 0) | (batch["weight"] < 0) | (batch["pallets"] < 0)
-
-
-def _repeated_freight(batch: Array) -> dict[str, int]:
-    """Counts the shipments with paid lines of different sizes, and those with one freight."""
-    paid = batch[np.nan_to_num(batch["freight"]) != 0]
-    _, first, shipment = np.unique(paid["shipment"], return_index=True, return_inverse=True)
-
-    def varies(name: str) -> Array:
-        values = np.nan_to_num(paid[name])
-        return sum_by(shipment, values != values[first][shipment], len(first)) > 0
-
-    several = varies("quantity") | varies("weight") | varies("pallets")
-    return {"several": int(several.sum()), "repeated": int((several & ~varies("freight")).sum())}

@@ -1,5 +1,6 @@
 """Gives a draft its coordinates."""
 
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -8,14 +9,16 @@ from domain.data.chain import Chain, Row, fold
 from domain.data.edits import with_cell
 from domain.data.tables import PLACES, TABLES
 from domain.places.gazetteer import on_sphere
-from domain.places.locating import Unplaced, locate_chain, with_coordinates
+from domain.places.locating import Located, Unplaced, locate_chain, with_coordinates
 from domain.places.location import EARTH_KM, Address, Found, Location
 from domain.places.postcodes import Postcodes
 from domain.records.draft import Draft
-from domain.wording import listing
+from domain.records.remarks import Remarks
+from domain.wording import count, listing
 
 _RIVAL = 0.1  # a namesake with a smaller share of the largest one's people may be near by chance
 _WITHIN_REACH_KM = 2000
+_FEWEST_AT_HOME, _NEARLY_ALL = 5, 0.95
 
 
 class PlaceHelp(NamedTuple):
@@ -31,6 +34,8 @@ def locate(draft: Draft, given: PlaceHelp) -> Chain:
     found = locate_chain(chain.with_rows("vendors", vendors), given.country, given.postcodes)
     for note in found.notes:
         draft.remarks.note(note)
+    if not given.country:
+        found = _at_home(found, given.postcodes, draft.remarks)
     sites = {site: each for site, each in found.doubtful.items() if site.table == "plants"}
     shown = {s: place for s, each in sites.items() if (place := _shown(found.chain, s, each))}
     if shown:
@@ -40,6 +45,26 @@ def locate(draft: Draft, given: PlaceHelp) -> Chain:
             "If that is wrong, give the site's region and country, or type its coordinates.",
         )
     return with_coordinates(found.chain, shown)
+
+
+def _at_home(found: Located, postcodes: Postcodes | None, remarks: Remarks) -> Located:
+    """An export from within one country often names none. The places that are sure show it."""
+    counts = Counter(place.country for place in found.placed.values())
+    home, size = max(counts.items(), key=lambda each: each[1], default=("", 0))
+    homeless = [site for site in found.doubtful if site.address.town and not site.address.country]
+    if not homeless or size < max(_FEWEST_AT_HOME, _NEARLY_ALL * counts.total()):
+        return found
+    again = locate_chain(found.chain, home, postcodes).placed
+    placed = {site: again[site] for site in homeless if site in again}
+    if not (placed := {site: place for site, place in placed.items() if place.country == home}):
+        return found
+    remarks.warn(
+        f"Nearly all places that were found are in {home}. So ChainPlan assumes that country for "
+        f"{count(len(placed), 'more place')}: {listing((site.name for site in placed), 3)}.",
+        "If any of them is abroad, give its country.",
+    )
+    doubtful = {site: each for site, each in found.doubtful.items() if site not in placed}
+    return found._replace(chain=with_coordinates(found.chain, placed), doubtful=doubtful)
 
 
 def _shown(chain: Chain, site: Unplaced, found: Found) -> Location | None:

@@ -8,10 +8,12 @@ from math import inf
 
 import numpy as np
 
+from domain.baseline.span import TOLERANCE
 from domain.data.chain import Chain, make_row
 from domain.data.kinds import DEPOT
 from domain.data.not_located import NOT_LOCATED, without_coordinates
 from domain.data.tables import PLACES
+from domain.records.carrying import carried, from_nearest
 from domain.records.contents import Array, Rate
 from domain.records.draft import Draft
 from domain.records.fitting import Rates, fit_rates
@@ -19,11 +21,12 @@ from domain.records.remarks import Remarks
 from domain.records.site_rows import Record
 from domain.records.totals import tidy
 from domain.resolving.distances import Site, road_distances
-from domain.wording import number
+from domain.wording import number, percent
 
 DELIVERY, TRANSFER, SUPPLY = "Delivery", "Transfer", "Unrecorded"
 USUAL_CIRCUITY = 1.25
 _PLAUSIBLE_CIRCUITY = 1.0, 2.0
+_AS_TRANSFERS = "have the rates of the transfers, and the study has more freight than was paid."
 _UNKNOWN_DISTANCE = 500.0  # for every route, if not one can be measured
 
 
@@ -42,6 +45,9 @@ class Routes:
         is_recorded = np.array([row["origin"] != draft.unrecorded for row in flows])
         self._is_transfer = is_recorded & ~self._is_delivery
         self._distance = self._distances()
+        self._carried, self._unfed = carried(chain, self._weight, draft.unrecorded)
+        # For each mode that is fitted: its freight on the routes that actuals lacks.
+        self.unlisted: dict[str, float] = {}
 
     def priced(self) -> Chain:
         self._add_deliveries()
@@ -89,13 +95,34 @@ class Routes:
         """Each flow's distance as the study will have it."""
         return np.nan_to_num(self._distance, nan=self._typical_distance(chosen))
 
-    def _fit(self, chosen: Array, loads: Array | None = None) -> Rates | None:
-        known = chosen & ~np.isnan(self._paid)
-        if not self._paid[known].sum() > 0:
+    def _fit(self, mode: str, loads: Array | None = None) -> Rates | None:
+        """The routes with freight give the rates' shape. Their size makes the network as it runs
+        cost what was paid, though it has routes with no freight, or no change of stock."""
+        chosen = self._is_delivery if mode == DELIVERY else self._is_transfer
+        known, lengths = chosen & ~np.isnan(self._paid), self._lengths(chosen)
+        if not (paid := self._paid[known].sum()) > 0:
             return None
-        trips = None if loads is None else (self._weight / loads)[known]
-        paid, weight = self._paid[known], self._weight[known]
-        return fit_rates(paid, weight, self._lengths(chosen)[known], trips)
+        trips = None if loads is None else self._weight / loads
+
+        def of(own: Array, weight: Array) -> tuple[Array, Array, Array | None]:
+            return weight[own], lengths[own], None if trips is None else trips[own]
+
+        rates = fit_rates(self._paid[known], *of(known, self._weight))
+        unlisted = 0.0
+        if mode == TRANSFER:
+            typical = self._typical_distance(chosen)
+            unlisted = rates.cost(*from_nearest(self._chain, self._unfed, self._circuity, typical))
+        cost = rates.cost(*of(chosen, self._carried)) + unlisted
+        factor = paid / cost if cost > 0 else 1.0
+        if abs(factor - 1) > TOLERANCE:
+            self._remarks.warn(
+                f"So that the network as it runs costs what was paid, the rates of the mode {mode} "
+                f"are {percent(abs(factor - 1))} {'higher' if factor > 1 else 'lower'} than those "
+                "on the lines.",
+                "If the export lacks lines or freight, complete it.",
+            )
+        self.unlisted[mode] = unlisted * factor
+        return rates.times(factor)
 
     def _add_deliveries(self) -> None:
         draft, rows = self._draft, self._tables["deliveries"]
@@ -104,8 +131,9 @@ class Routes:
         loads = {name: min(tidy(load, 4), heaviest) for name, load in draft.loads.items()}
         usual = min(tidy(draft.usual_load, 4), heaviest)
         each = np.array([loads.get(row["market"], usual) for row in self._flows])
-        self._delivery_rates = None if draft.card else self._fit(self._is_delivery, each)
-        rates = self._delivery_rates or self._fit(self._is_transfer)
+        self._delivery_rates = None if draft.card else self._fit(DELIVERY, each)
+        self._transfer_rates = self._fit(TRANSFER)
+        rates = self._delivery_rates or self._transfer_rates
         if draft.card:
             self._add_card(DELIVERY, usual, self._is_delivery, each)
         else:
@@ -113,7 +141,7 @@ class Routes:
             if not self._delivery_rates:
                 self._remarks.warn(
                     "No line says what a delivery cost, so deliveries "
-                    + ("have the rates of the transfers." if rates else "are free in the study."),
+                    + (_AS_TRANSFERS if rates else "are free in the study."),
                     "Give a rate card, say which column has the freight paid, or type the rates "
                     "in the table Modes (`rates` or `column`).",
                 )
@@ -143,8 +171,16 @@ class Routes:
             return
         largest = max(draft.loads.values(), default=draft.usual_load)
         load = tidy(draft.transfer_load or largest, 4)
-        if rates := self._fit(self._is_transfer):
-            self._add_mode(TRANSFER, rates, load)
+        if self._transfer_rates:
+            self._add_mode(TRANSFER, self._transfer_rates, load)
+            return
+        if self._delivery_rates and (self._is_transfer.any() or self._unfed):
+            self._tables["modes"].append({"mode": TRANSFER, "unit_cost": 0.0})
+            self._remarks.warn(
+                "No line says what a transfer cost. So that the freight is what was paid, moves "
+                "between sites are free in the study, and a far depot looks too cheap.",
+                f"Type a distance_cost for the mode {TRANSFER} before you rely on a design.",
+            )
             return
         if draft.card:
             load = min(load, self._heaviest)

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from domain.baseline.freight import FreightFit, freight_fit
+from domain.baseline.freight import Agreement, FreightFit, freight_fit
 from domain.data.chain import Chain
 from domain.places.locating import Unplaced, unplaced
 from domain.records.draft import Draft
+from domain.records.keeping import with_additions
 from domain.records.remarks import Remarks
-from domain.records.routes import Routes
+from domain.records.routes import DELIVERY, TRANSFER, Routes
 from domain.wording import count, listing, percent
 
 _LITTLE = 0.02
@@ -23,6 +24,13 @@ class RecordStudy:
     not_located: list[Unplaced]
     fit: FreightFit
     remarks: Remarks
+    # Paid and modelled. Fitted rates are modelled over all routes, and a card over those paid for.
+    deliveries: Agreement
+    transfers: Agreement
+
+    @property
+    def total(self) -> Agreement:
+        return Agreement(*map(sum, zip(self.deliveries, self.transfers, strict=True)))
 
     @property
     def freight_paid(self) -> float | None:
@@ -31,10 +39,10 @@ class RecordStudy:
 
     @property
     def freight_modelled(self) -> float:
-        """Of the flows whose freight is known or, if none is, of all."""
+        """If no freight was paid, it is that of all flows."""
         if self.freight_paid is None:
             return float(np.nansum(self.fit.modelled))
-        return self.fit.total.modelled
+        return self.total.modelled
 
     @property
     def typical_error(self) -> float | None:
@@ -58,9 +66,15 @@ def finish(draft: Draft, located: Chain) -> RecordStudy:
     remarks = draft.remarks.copy()
     unrecorded = [row for row in draft.chain.rows("vendors") if row[0] == draft.unrecorded]
     whole = located.with_rows("vendors", [*located.rows("vendors"), *unrecorded])
-    chain = Routes(draft, whole, remarks).priced()
-    lost = unplaced(located)
-    study = RecordStudy(draft, chain, located, lost, freight_fit(chain), remarks)
+    routes = Routes(draft, whole, remarks)
+    chain, lost = routes.priced(), unplaced(located)
+    fit = freight_fit(chain)
+    compared = {DELIVERY: fit.deliveries, TRANSFER: fit.transfers}
+    for mode, unlisted in routes.unlisted.items():
+        listed = np.nansum(fit.modelled[fit.flows.is_delivery == (mode == DELIVERY)])
+        compared[mode] = compared[mode]._replace(modelled=float(listed) + unlisted)
+    chain = with_additions(chain, draft.earlier, remarks) if draft.earlier else chain
+    study = RecordStudy(draft, chain, located, lost, fit, remarks, *compared.values())
     _remark_on_places(lost, remarks)
     _remark_on_freight(study, remarks)
     return study
@@ -86,7 +100,7 @@ def _remark_on_places(lost: list[Unplaced], remarks: Remarks) -> None:
 
 
 def _remark_on_freight(study: RecordStudy, remarks: Remarks) -> None:
-    draft, deliveries = study.draft, study.fit.deliveries
+    draft, deliveries = study.draft, study.deliveries
     if study.freight_paid and (unpaid := draft.counts["unpaid"]):
         message = f"The freight is blank in {count(draft.counts['blank'], 'line')}."
         if unpaid < draft.counts["blank"]:

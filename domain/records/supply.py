@@ -68,7 +68,7 @@ def find_supply(
         remarks.warn(
             f"Some goods were shipped from {listing(sorted(sites[at].name for at in unfed), 4)}, "
             "but no line shows how they got there. The study brings them from the plants that make "
-            "them, so it has more freight between sites than was recorded.",
+            "them, so it carries more between sites than was recorded.",
             "Check that the export has all the transfers.",
         )
     else:

@@ -24,11 +24,9 @@ def _signed(share: float | None) -> str:
 
 
 def freight_table(study: RecordStudy) -> ResultTable:
-    """Of the flows whose freight is known."""
-    fit = study.fit
-    parts = [("Deliveries", fit.deliveries), ("Transfers", fit.transfers)]
+    parts = [("Deliveries", study.deliveries), ("Transfers", study.transfers)]
     parts = [(title, each) for title, each in parts if each.actual]
-    parts += [("All freight", fit.total)] if len(parts) > 1 else []
+    parts += [("All freight", study.total)] if len(parts) > 1 else []
     columns = ResultColumn(""), money_column("Paid"), money_column("Modelled")
     return ResultTable(
         [*columns, ResultColumn("Difference", "share", _signed)],
@@ -47,7 +45,7 @@ def fit_sentence(study: RecordStudy) -> str:
     how = "The rates are fitted to what was paid, so the totals agree."
     if has_card:
         how = "Deliveries have the rate card's prices, at each customer's typical load."
-        how += " Transfers are fitted to what was paid." if study.fit.transfers.actual else ""
+        how += " Transfers are fitted to what was paid." if study.transfers.actual else ""
     return f"{how} Route by route, the model is off by {percent(error)} on average."
 
 

@@ -84,6 +84,13 @@ def _freight_notes(fit: FreightFit, currency: str) -> Iterator[str]:
     if not fit.total.actual:
         return
     yield "Modelled freight is what the actual quantities cost at the model's rates."
+    moved = ~fit.flows.is_delivery
+    stock = Agreement(fit.flows.quantities[moved].sum(), fit.quantities[moved].sum())
+    if not stock.agrees:
+        yield (
+            "A depot in the model takes in only what it ships. So the transfers are priced at a "
+            f"volume that is {_against(stock)} the actual one."
+        )
     if rows := len(fit.rows_not_known):
         has, its = ("has", "its") if rows == 1 else ("have", "their")
         yield (

@@ -51,7 +51,7 @@ def _with_role(layout: Layout, role: str, at: int) -> Layout:
     header, title = layout.headers[at], ROLES[layout.kind][role].lower()
     note = warning(
         None,
-        f"In {layout.sheet.name}, “{header}” is taken as the {title}, because of what it holds.",
+        f"In {layout.sheet.name}, “{header}” is taken as the {title}.",
         f"You can choose another column ({column_hint(layout.kind, role)}).",
     )
     hint = column_hint(layout.kind, role)

@@ -8,6 +8,7 @@ from domain.records.choices import RecordChoices
 from domain.records.contents import Lines, Masters, OnProgress
 from domain.records.roles import CUSTOMERS, PRODUCTS, RATES, ROLES, SHIPMENTS, SITES
 from domain.records.words import words_in
+from storage.records.by_content import by_content
 from storage.records.headers import Layout as Layout
 from storage.records.headers import (
     best_layout,
@@ -16,7 +17,6 @@ from storage.records.headers import (
     require_sound,
     with_lacking_roles,
 )
-from storage.records.by_content import by_content
 from storage.records.headers import role_called as role_called
 from storage.records.lines import read_lines
 from storage.records.masters import read_masters

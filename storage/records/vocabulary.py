@@ -35,7 +35,7 @@ _ORIGIN = (
     "cedis, fulfillment center, fulfilment centre, fc, invent location, inventory location, "
     "inventory org, branch plant, zaklad, filial, vestiging, branch, shipping point, "
     "versandstelle, vstel, shipper, absender, expediteur, mittente, afzender, remetente, "
-    "nadawca, remitente, from, von, source, location, standort, organization, organisation, org"
+    "nadawca, remitente, from, von, location, source, standort, organization, organisation, org"
 )
 _CUSTOMER = (
     "ship to, shipped to, ship to party, ship to customer, ship to location, deliver to, "

@@ -10,7 +10,7 @@ def test_the_command_names_its_flags_and_writes_the_study(tmp_path, capsys):
     path = write(tmp_path / "lines.csv", [HEADER.replace("Ship-from", "ZZ"), *lines(13)])
     flags = [word for kind, file in masters(tmp_path).items() for word in (f"--{kind}", str(file))]
     command = ["history", str(path), "-o", str(tmp_path / "study.chainplan"), *flags]
-    assert main(command) == 2
+    assert main(command[:4]) == 2
     assert "(--column origin=HEADER)" in capsys.readouterr().err
     dates = ["--from", "2026-01-01", "--to", "2026-12-31"]
     assert main([*command, "--column", "origin=ZZ", *dates, "--json"]) == 0

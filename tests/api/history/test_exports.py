@@ -298,7 +298,7 @@ def test_columns_that_are_not_recognised_can_be_named(tmp_path, plain):
     header = HEADER.replace("Ship-from", "ZZ_SRC")
     changed = {"products": [("SKU", "Range", *PRODUCTS[0][2:]), *PRODUCTS[1:]]}
     with pytest.raises(InputError, match=r'ship-from site.*“ZZ_SRC”.*"origin": HEADER'):
-        study(tmp_path, header=header)
+        study(tmp_path, header=header, changed={"sites": None})
     column = ["origin=zz_src", "family=Range"]
     same_figures(study(tmp_path, header=header, changed=changed, column=column), plain)
     with pytest.raises(InputError, match="has no column “Nope”"):

@@ -141,3 +141,15 @@ def test_the_made_up_clients_records():
     assert sum(site.demand_share for site in result.placed) > 0.98
     assert all(place.country_code == site.address.country for site, place in result.placed.items())
     assert {place.kind for place in result.placed.values()} == {"town"}
+
+
+def test_a_postcode_that_might_have_meant_a_smaller_namesake_is_reported():
+    rows = [
+        {"market": "A", "town": "Essen", "postcode": "49632", "country": "DE"},
+        {"market": "B", "town": "Dresden", "postcode": "01067", "country": "DE"},
+        {"market": "C", "town": "Washington", "region": "DC"},
+    ]
+    found = locate_chain(Chain.from_records(markets=rows))
+    assert found.chain.column("markets", "longitude")[2] == pytest.approx(-77, abs=0.1)
+    [note] = found.notes
+    assert note.endswith("largest of those towns is used: A.")

@@ -41,11 +41,9 @@ def give(dialog, *paths):
 
 def test_from_the_files_to_the_study_and_again_next_quarter(user, tmp_path, monkeypatch):
     *rest, last = lines()
-    rows = [
-        HEADER.replace("Ship-from", "ZZ"),
-        *rest,
-        last._replace(type="Z9", quantity=100, weight=200),
-    ]
+    own = [*rest, last._replace(type="Z9", quantity=100, weight=200)]
+    # Two columns hold the sites' ids, so their cells do not show which is meant.
+    rows = [HEADER.replace("Ship-from", "ZZ") + ",ZY", *((*e, e.origin) for e in own)]
     given = masters(tmp_path, customers=[*CUSTOMERS[:4], ("004", "Dora", "Qwxz", "FR")])
     names = [str(path) for path in (*given.values(), write(tmp_path / "lines.csv", rows))]
     monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: (names, ""))
