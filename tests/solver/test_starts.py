@@ -69,7 +69,7 @@ def test_stop_ends_the_search_of_the_copy(always_coarse):
     stop = Event()
 
     def watch(step):
-        if "coarse" in step.stage:
+        if "simplified" in step.stage:
             stop.set()
 
     with pytest.MonkeyPatch.context() as patch:
