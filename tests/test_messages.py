@@ -9,7 +9,7 @@ import pytest
 import main
 
 ROOT = Path(main.__file__).parent
-FOLDERS = "domain", "solver", "storage", "reporting", "api"
+FOLDERS = "domain", "solver", "storage", "reporting", "api", "cli", "gui"
 # A study is not a “chain”, and a site is open, where the code says that it “stands”.
 OUR_OWN_WORDS = re.compile(r"(?<!upply )\bchains?\b|\bstands? today\b")
 

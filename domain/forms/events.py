@@ -299,10 +299,18 @@ def _form(kind: str, title: str, purpose: str, *own: Question) -> EventForm:
     questions = (
         *own,
         _period(
-            "from", "From period", "When it starts.", "choose one" if is_sudden else "the first"
+            "from",
+            "From period",
+            "The period in which the event starts.",
+            "choose one" if is_sudden else "the first",
         ),
-        _period("until", "Until", "Its last period.", "the same" if is_sudden else "the last"),
-        share("chance", "Chance", "The chance that it happens.", "certain"),
+        _period(
+            "until",
+            "Until",
+            "The last period of the event.",
+            "the same" if is_sudden else "the last",
+        ),
+        share("chance", "Chance", "The chance that the event happens.", "certain"),
         _period(
             "known",
             "Known from",
@@ -311,7 +319,7 @@ def _form(kind: str, title: str, purpose: str, *own: Question) -> EventForm:
             may_be_new=True,
         ),
         Question(text("one_of", "One of", rivals, "independent of other events")),
-        Question(text("name", "Name", "Its name in scenarios and results.", "automatic")),
+        Question(text("name", "Name", "The event's name in scenarios and results.", "automatic")),
     )
     table = "duties" if kind == TARIFF else "factors"
     return EventForm(kind, title, purpose, table, questions, partial(_write, kind))
@@ -338,8 +346,16 @@ EVENT_FORMS = {
             "Goods that cross a border pay a duty.",
             *(Question(column, may_be_new=True) for column in (_ORIGIN, _DESTINATION)),
             _ITEM,
-            share(TARIFF, "Rate", "A share of the item's value.", "none", most=4),
-            Question(number("unit_cost", "Amount", "Besides the rate.", "money per unit", "none")),
+            share(TARIFF, "Rate", "The duty as a share of the item's value.", "none", most=4),
+            Question(
+                number(
+                    "unit_cost",
+                    "Amount",
+                    "A duty for each unit, in addition to the rate.",
+                    "money per unit",
+                    "none",
+                )
+            ),
             countries_question(_ORIGIN, _DESTINATION),
             tariff.values_question(TARIFF),
         ),
@@ -357,7 +373,12 @@ EVENT_FORMS = {
             "Outage",
             "A plant, depot or vendor is down, without warning.",
             Question(_place(OUTAGE, "Site")),
-            share(OUTAGE, "Down for", "The share of each of its periods: 50% is half.", "100"),
+            share(
+                OUTAGE,
+                "Down for",
+                "The share of each period for which the site is down: 50% is half.",
+                "100",
+            ),
         ),
         _changing("demand", "Demand", "Demand"),
         _changing("price", "Price", "The selling price"),

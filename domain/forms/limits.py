@@ -29,7 +29,13 @@ _SCOPE = slice(1, TABLES["limits"].position("min"))  # the columns that say what
 _NAME = Question(text("name", "Name", "The limit's name in the results.", "automatic"))
 FROM_PERIOD = Question(
     replace(
-        name_in("from_period", "From period", "It applies from then on.", "the first", "periods"),
+        name_in(
+            "from_period",
+            "From period",
+            "The first period in which it applies.",
+            "the first",
+            "periods",
+        ),
         takes_groups=False,
     ),
     is_asked=has_several("periods"),
@@ -102,9 +108,25 @@ SERVICE_TARGET = Form(
     "Ask that a share of the demand is delivered from nearby, or quickly.",
     "limits",
     (
-        share("share", "Share of demand", "The least share that meets the target."),
-        Question(number("within", "Within distance", "The longest delivery.", "distance", "any")),
-        Question(number("within_days", "Within days", "The slowest delivery.", "days", "any")),
+        share("share", "Share of demand", "The share of the demand that must meet the target."),
+        Question(
+            number(
+                "within",
+                "Within distance",
+                "The longest distance of a delivery that meets the target.",
+                "distance",
+                "any",
+            )
+        ),
+        Question(
+            number(
+                "within_days",
+                "Within days",
+                "The most days that a delivery may take to meet the target.",
+                "days",
+                "any",
+            )
+        ),
         Question(
             name_in("item", "Product", "Count only this product or group.", "all", "items"),
             is_asked=has_several("items"),
@@ -117,7 +139,7 @@ SERVICE_TARGET = Form(
             number(
                 "penalty",
                 "Penalty",
-                "For each unit that is short.",
+                "The penalty for each unit by which the target is missed.",
                 "money per unit",
                 "it must hold",
             )
@@ -169,9 +191,9 @@ NUMBER_OF_SITES = Form(
             one_of("kind", "Sites", "The kind of site that is counted.", "depots", "plants"),
             is_asked=lambda chain, _: chain.sites(DEPOT),
         ),
-        _count("exactly", "Exactly", "This many are open."),
-        _count("at_least", "At least", "The fewest that are open."),
-        _count("at_most", "At most", "The most that are open."),
+        _count("exactly", "Exactly", "Exactly this many sites are open."),
+        _count("at_least", "At least", "At least this many sites are open."),
+        _count("at_most", "At most", "At most this many sites are open."),
         Question(
             name_in("origin", "In", "Count only in this country or group.", "all places", "plants")
         ),
@@ -221,7 +243,9 @@ CARBON = Form(
     "Put a price on emissions, cap them, or both.",
     "limits",
     (
-        Question(number("price", "Price", "Of a tonne of CO₂e.", "money per tonne", "as it is")),
+        Question(
+            number("price", "Price", "The price of a tonne of CO₂e.", "money per tonne", "as it is")
+        ),
         Question(number("cap", "Cap", "The most CO₂e in a period.", "tonnes per period", "none")),
         replace(
             FROM_PERIOD,

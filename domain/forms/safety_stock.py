@@ -112,10 +112,19 @@ SAFETY_STOCK = Form(
     (
         Question(
             number(
-                "stock_value", "Safety stock today", "Its value, at all depots together.", "money"
+                "stock_value",
+                "Safety stock today",
+                "The value of today's safety stock, at all depots together.",
+                "money",
             )
         ),
-        share("carrying_rate", "Cost in a year", "As a share of its value.", "as in settings", 2),
+        share(
+            "carrying_rate",
+            "Cost in a year",
+            "What stock costs in a year, as a share of its value.",
+            "as in settings",
+            2,
+        ),
         Question(
             number(
                 "pooling",
@@ -127,7 +136,11 @@ SAFETY_STOCK = Form(
         ),
         Question(
             number(
-                "volumes", "Volumes", "The capacity that each uses today.", "per period", "none"
+                "volumes",
+                "Volumes",
+                "The capacity that each site uses today.",
+                "per period",
+                "none",
             ),
             "by name",
             names=_sites,

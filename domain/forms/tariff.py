@@ -34,9 +34,19 @@ from domain.scenarios.events import NewEvent, effects, with_events
 from domain.wording import count, exact, listing
 
 DESTINATION = name_in(
-    "destination", "Goods that enter", "A country, a group or a place.", "", *PLACES
+    "destination",
+    "Goods that enter",
+    "The country, group or place that the goods enter.",
+    "",
+    *PLACES,
 )
-ORIGIN = name_in("origin", "From", "A country, a group or a site.", "anywhere outside", *SITES)
+ORIGIN = name_in(
+    "origin",
+    "From",
+    "The country, group or site that the goods come from.",
+    "anywhere outside",
+    *SITES,
+)
 _KEYS = len(TABLES["duties"].keys)
 _SCENARIO = TABLES["duties"].position("scenario")
 
@@ -119,7 +129,7 @@ def values_question(rate: str) -> Question:
     def lacking(chain: Chain, answers: Answers) -> list[str]:
         return _without_value(chain, answers, rate)
 
-    column = number("values", "Values", "Of one unit of each item.", "money", "not said")
+    column = number("values", "Values", "The value of one unit of each item.", "money", "not said")
     return Question(column, "by name", is_asked=lacking, names=lacking)
 
 
@@ -159,17 +169,27 @@ TARIFF = Form(
             name_in("item", "Item", "Only this item or group pays.", "all", "items"),
             is_asked=has_several("items"),
         ),
-        share("rate", "Rate", "A share of the item's value.", "none", most=4),
-        Question(number("unit_cost", "Amount", "Besides the rate.", "money per unit", "none")),
+        share("rate", "Rate", "The duty as a share of the item's value.", "none", most=4),
+        Question(
+            number(
+                "unit_cost",
+                "Amount",
+                "A duty for each unit, in addition to the rate.",
+                "money per unit",
+                "none",
+            )
+        ),
         FROM_PERIOD,
         share(
             "chance",
             "Chance",
-            "The chance that it comes. Each scenario is split in two.",
+            "The chance that the tariff comes. Each scenario is split in two.",
             "certain",
         ),
         Question(
-            name_in("scenarios", "Or only in", "The scenarios that have it.", "all", "scenarios"),
+            name_in(
+                "scenarios", "Or only in", "The scenarios that have the tariff.", "all", "scenarios"
+            ),
             "several",
             is_asked=has_several("scenarios"),
         ),

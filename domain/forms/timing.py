@@ -66,7 +66,7 @@ def _notes(before: Chain, after: Chain) -> tuple[str, ...]:
 
 
 def _from(keyword: str, label: str, verb: str) -> Question:
-    meaning = f"The first period in which it may {verb}. “{NEVER}” removes that option."
+    meaning = f"The first period in which the site may {verb}. “{NEVER}” removes that option."
     column = name_in(keyword, label, meaning, "as it is", "periods")
     return Question(replace(column, takes_groups=False), may_be_new=True)
 
@@ -81,7 +81,13 @@ TIMING = Form(
         _from("open_from", "May open from", "open"),
         _from("close_from", "May close from", "close"),
         Question(
-            one_of("also_now", "Or now", "yes: it may also happen at the start.", "no", "yes")
+            one_of(
+                "also_now",
+                "Or now",
+                "yes: the site may also open or close at the start.",
+                "no",
+                "yes",
+            )
         ),
     ),
     _timing,

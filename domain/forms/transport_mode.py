@@ -154,11 +154,17 @@ def _weight_note(chain: Chain) -> list[str]:
 
 _PER_DISTANCE = "per weight and distance"
 _OF_A_FURTHER_MODE = (
-    one_of("routes", "Routes", "Where it can be used.", "all", *_ROUTES),
+    one_of("routes", "Routes", "The routes on which the mode can be used.", "all", *_ROUTES),
     name_in("origin", "From", "Only from this site or group.", "as today", *SITES),
     name_in("destination", "To", "Only to this place or group.", "as today", *_ROUTES.values()),
-    number("distance_cost", "Cost by distance", "Its rate.", f"money {_PER_DISTANCE}", "0"),
-    number("unit_cost", "Unit cost", "To carry one unit.", "money per unit", "0"),
+    number(
+        "distance_cost",
+        "Cost by distance",
+        "The mode's rate by weight and distance.",
+        f"money {_PER_DISTANCE}",
+        "0",
+    ),
+    number("unit_cost", "Unit cost", "The cost of carrying one unit.", "money per unit", "0"),
 )
 TRANSPORT_MODE = Form(
     "transport-mode",
@@ -166,10 +172,22 @@ TRANSPORT_MODE = Form(
     "Add road, rail, sea or air, with a public emission factor. Today's routes stay.",
     "modes",
     (
-        Question(one_of("kind", "Mode", "It decides the emission factor.", *EMISSION_FACTORS)),
+        Question(
+            one_of(
+                "kind",
+                "Mode",
+                "The kind of transport, which decides the emission factor.",
+                *EMISSION_FACTORS,
+            )
+        ),
         Question(text("name", "Name", "The mode's name in the tables.", "as the mode")),
         Question(
-            one_of("today", "Today's routes go by", "For a first mode.", *EMISSION_FACTORS),
+            one_of(
+                "today",
+                "Today's routes go by",
+                "The mode of today's routes. It is used only when you add the first mode.",
+                *EMISSION_FACTORS,
+            ),
             is_asked=lambda chain, _: not chain.names("modes"),
         ),
         Question(
@@ -182,14 +200,24 @@ TRANSPORT_MODE = Form(
         ),
         *(Question(column, is_asked=_is_further) for column in _OF_A_FURTHER_MODE),
         Question(
-            number("speed", "Speed", "The distance in a day.", "distance per day", "not said")
+            number(
+                "speed", "Speed", "The distance covered in a day.", "distance per day", "not said"
+            )
         ),
-        Question(number("transit_days", "Further days", "In ports, for example.", "days", "0")),
+        Question(
+            number(
+                "transit_days",
+                "Further days",
+                "The days besides those for the distance, such as days in ports.",
+                "days",
+                "0",
+            )
+        ),
         Question(
             number(
                 "emissions",
                 "Emissions",
-                "Your own factor.",
+                "Your own emission factor.",
                 f"kg CO₂e {_PER_DISTANCE}",
                 "public factor",
             )

@@ -211,7 +211,7 @@ class ScenariosDialog(QDialog):
         if self.mode in ("grid", "sample"):
             self._document.remember(to_remember(self._recipe()))
         made = wording.count(len(changed.chain.rows("scenarios")) or 1, "scenario")
-        self._document.notify(" ".join([f"The chain now has {made}.", *changed.notes]))
+        self._document.notify(" ".join([f"The study now has {made}.", *changed.notes]))
         self.accept()
 
     def _show_trial(self, trial: Trial) -> None:
