@@ -46,10 +46,7 @@ def _levels(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
     )
     if cells := cells_of("capacity_levels", free, "depreciation"):
         name, level = map(shown, chain.rows("capacity_levels")[free[0]][:2])
-        message = (
-            f"Level {level} of {name} has no cost here, so it is free, though other levels have a "
-            "cost."
-        )
+        message = f"Level {level} of {name} has no cost here, so it is free, unlike other levels."
         yield set_to_zero(cells, message, TYPE_IT)
 
 
@@ -110,8 +107,7 @@ def _depots(chain: Chain, data: ResolvedChain) -> Iterator[Problem]:
     depots = (site for at, site in enumerate(data.plants) if at in unlisted)
     if free := [site for site in depots if site.row in blank and site.force is not False]:
         message = (
-            f"{free[0].name} has no handling cost, so handling there is free, though other depots "
-            "have one."
+            f"{free[0].name} has no handling cost, so handling is free, unlike at other depots."
         )
         cells = cells_of("plants", [site.row for site in free], "handling_cost")
         yield set_to_zero(cells, message, TYPE_IT)

@@ -202,8 +202,7 @@ def idle_plants_sentence(run: Run) -> str:
     they = "they are" if idle[1:] else "it is"
     return (
         f"In the given design nothing is made at {listing(idle, 4)}, though {they} open and paid "
-        "for. If that is not meant, check that the design has its sources, and routes to the "
-        "markets."
+        "for. If that is not meant, check that the design has sources, and routes to the markets."
     )
 
 

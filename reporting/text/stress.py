@@ -90,8 +90,8 @@ def _unserved_sentence(down: Sequence[SiteLoss], is_complete: bool) -> str:
     verb = "leaves" if len(short) in (1, len(down)) else "leave"
     some = "Each of the" if len(short) == len(down) else f"{len(short)} of the"
     return (
-        f"{some} {len(down)} sites{'' if is_complete else ' tested'} {verb} demand unserved: "
-        f"{names}."
+        f"{some} {len(down)} sites{'' if is_complete else ' tested'} {verb} demand unserved when "
+        f"lost: {names}."
     )
 
 

@@ -51,6 +51,7 @@ def test_each_site_is_lost_in_turn_and_the_worst_comes_first():
 def test_the_notes_never_read_as_if_several_sites_were_down_together():
     said = "\n".join(stress(two_depots(shortage_cost=None), workers=1).sentences)
     assert re.search(r"Without \w+, \w+ or \w+, some demand that must be met", said)
+    assert "Each of the 3 sites leaves demand unserved when lost: Works (100%)" in said
 
 
 def test_a_site_with_no_limit_cannot_make_up_for_lost_time():

@@ -221,6 +221,11 @@ def test_what_a_rule_tells_apart_is_never_merged_even_if_only_a_variant_has_it(r
         assert len(merge_markets(chain, least, variants).markets) == least
 
 
+def test_one_market_that_is_kept_apart_is_said_in_the_singular():
+    with pytest.raises(InputError, match="keep the largest market apart"):
+        merge_markets(network(), 1, largest=1)
+
+
 def test_a_variant_keeps_its_own_totals_and_only_its_own_changes():
     base = network()
     more = base.with_cell("demand", 6, "quantity", 150).with_cell("plants", 1, "force", "no")
