@@ -13,6 +13,7 @@ from domain.data.not_located import NOT_LOCATED
 from domain.data.tables import TABLES
 from domain.records.remarks import Remarks
 from domain.records.routes import DELIVERY, SUPPLY, TRANSFER
+from domain.resolving.records import number
 from domain.results.periods import period_times
 from domain.results.today import todays_levels
 from domain.wording import count, listing
@@ -121,9 +122,13 @@ def _added(table: str, chain: Chain, earlier: Chain, candidates: set[str]) -> It
 def _with_own_cells(chain: Chain, earlier: Chain) -> tuple[Chain, list[str]]:
     """Also gives the tables that changed. A column that the new records fill stays theirs."""
     changed: list[str] = []
+    depots = chain.sites(DEPOT)
+    # The handling costs of a site master may be in either of two tables.
+    is_handled = any(r["unit_cost"] and fold(r["site"]) in depots for r in chain.records("sources"))
     for table, names in _OWN_CELLS.items():
         old = {_key(table, row): row for row in earlier.rows(table)}
-        free = [TABLES[table].position(n) for n in names if not any(chain.column(table, n))]
+        blank = {name for name in names if not any(chain.column(table, name))}
+        free = {*map(TABLES[table].position, blank - {"handling_cost"} if is_handled else blank)}
         rows = tuple(
             tuple(
                 old[key][at] if cell is None and at in free else cell for at, cell in enumerate(row)
@@ -145,6 +150,9 @@ def _has_same_units(chain: Chain, earlier: Chain) -> bool:
     old = {fold(row["item"]): row["weight"] for row in earlier.records("items")}
     pairs = [(row["weight"], old.get(fold(row["item"]))) for row in chain.records("items")]
     alike = [isclose(a, b, rel_tol=_ALIKE) for a, b in pairs if a and isinstance(b, int | float)]
+    if not alike:  # with no weights, only the demand shows whether it is in units or pallets
+        sums = (sum(map(number, each.column("demand", "quantity"))) for each in (chain, earlier))
+        alike = [isclose(*sums, rel_tol=2 * _ALIKE)]
     is_same_money = chain.currency in ("", earlier.currency)
     return units(chain) == units(earlier) and is_same_money and 2 * sum(alike) >= len(alike)
 

@@ -54,7 +54,7 @@ class Mover:
             seen.update(lines=len(used), copies=int(is_copy(used).sum()))
             sent = used[~self.screen.says(used, RETURN)]
             seen.update(sent=len(sent), negative=int(_is_negative(sent).sum()))
-        self.parties.settle()
+        self.parties.settle(remarks)
         self.repeats.settle(choices.freight_per, remarks)
         if self.repeats.changes_weights:
             self.measurer.forget()

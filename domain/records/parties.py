@@ -8,7 +8,9 @@ from domain.records import words
 from domain.records.choices import DELIVERY, RETURN, TRANSFER
 from domain.records.contents import Array, Lines, Masters, Party, SiteRecord
 from domain.records.joining import Index, bare_id
+from domain.records.remarks import Remarks
 from domain.records.screening import Screen
+from domain.wording import listing
 
 
 class Parties:
@@ -29,6 +31,8 @@ class Parties:
         self._as_site = self._find_sites()
         self._is_sent = np.zeros(len(lines.parties), bool)
         self._has_transfers = False
+        self._sells = np.zeros(len(masters.sites) + 1, bool)  # to an id that no listed site has
+        self._is_end = np.zeros(len(lines.parties), bool)  # some line ends there
         self.customers, self._as_customer = _customers(
             lines.parties, masters.customers, self._customer_index
         )
@@ -40,14 +44,47 @@ class Parties:
         is_transfer = self._screen.says(batch, TRANSFER) | self._is_marked[batch["end"]]
         self._is_sent[batch["end"][is_transfer]] = True
         self._has_transfers |= bool(is_transfer.any())
+        self._sells[self._as_site[batch["origin"][self._as_site[batch["end"]] < 0]]] = True
+        self._is_end[batch["end"]] = True
 
-    def settle(self) -> None:
+    def settle(self, remarks: Remarks) -> None:
         for code in np.flatnonzero(self._is_sent).tolist():
             self._add_site(self._parties[code])
         self._as_site = self._find_sites()
         self._looks_like_site = np.array(
             [self._is_site(*each) for each in zip(self._parties, self._as_site, strict=True)]
         )
+        for code in np.flatnonzero(self._looks_like_site & self._is_listed).tolist():
+            site, listed = (
+                self.sites[self._as_site[code]],
+                self.listed_customer(self._parties[code]),
+            )
+            if listed and not site.party.town:
+                self.sites[self._as_site[code]] = site._replace(
+                    party=_completed(site.party, listed)
+                )
+        self._settle_doubles(remarks)
+
+    def _settle_doubles(self, remarks: Remarks) -> None:
+        """An id may be both a depot's and a customer's, with nothing on the line to tell which."""
+        self._is_double = np.zeros(len(self._parties), bool)
+        self._only_supplies = np.zeros(len(self.sites) + 1, bool)
+        if self._has_transfers:
+            return
+        for at, site in enumerate(self._masters.sites):
+            makes = words.site_kind(site.kind) in (words.PLANT, words.VENDOR)
+            self._only_supplies[at] = makes and not self._sells[at]
+        is_doubt = self._is_end & self._is_listed & ~self._looks_like_site & (self._as_site >= 0)
+        for code in np.flatnonzero(is_doubt).tolist():
+            party, site = self._parties[code], self.sites[self._as_site[code]].party
+            self._is_double[code] = party.id == site.id and not (party.name or party.town)
+        if ids := sorted({self._parties[at].id for at in np.flatnonzero(self._is_double).tolist()}):
+            remarks.warn(
+                f"These ids belong to both a site and a customer: {listing(ids, 5)}. A line to one "
+                "of them counts as a delivery, unless it is from a plant or vendor that supplies "
+                "only sites.",
+                "To be sure, export a column with the type of each line.",
+            )
 
     def ends(self, batch: Array) -> tuple[Array, Array, Array]:
         """Each line's site (or -1), its other end, and whether the goods came back to the site."""
@@ -55,6 +92,7 @@ class Parties:
         near = np.where(is_backwards, batch["end"], batch["origin"])
         far = np.where(is_backwards, batch["origin"], batch["end"])
         is_transfer = self._looks_like_site[far]
+        is_transfer |= self._is_double[far] & self._only_supplies[self._as_site[near]]
         if self._has_transfers:  # then the type is to be trusted, though two ids may be the same
             is_transfer &= ~self._screen.says(batch, DELIVERY)
         is_transfer |= self._screen.says(batch, TRANSFER) | self._is_marked[far]
@@ -107,6 +145,8 @@ class Parties:
             return False
         own, other = self.sites[site].party, self.listed_customer(party) or party
         is_same_name = bool(own.name) and words.plain(own.name) == words.plain(other.name)
+        if other is not party and (shown := _shown_by_line(party, own, other)) is not None:
+            return shown
         if own.town and other.town:
             is_spelled_alike = (
                 other is party and party.label == own.label and not party.id.isdigit()
@@ -115,7 +155,19 @@ class Parties:
                 words.plain(own.town) == words.plain(other.town) or is_same_name or is_spelled_alike
             )
         is_alike = party.label == own.label or not party.id.isdigit()
-        return is_same_name or (other is party and is_alike)
+        # A company's own sites are often in its customer master too.
+        is_own = not party.id.isdigit() or bool(words.site_kind(other.name))
+        is_own &= not own.name and party.label == own.label
+        return is_same_name or is_own or (other is party and is_alike)
+
+
+def _shown_by_line(line: Party, site: Party, customer: Party) -> bool | None:
+    """An id is in both masters. The line's own name or town may fit only one of the two."""
+    for field in ("name", "town"):
+        own, of_site, of_customer = (words.plain(getattr(p, field)) for p in (line, site, customer))
+        if own and (own == of_site) != (own == of_customer):
+            return own == of_site if of_site else None
+    return None
 
 
 def _completed(party: Party, other: Party) -> Party:

@@ -67,7 +67,7 @@ _MEASURES = _meanings(
         "cases": "case cases cs ca ctn carton cartons box boxes bx kar karton caja cajas cj colis",
         "kg": "kg kgs kgm kilo kilos kilogram kilograms kilogramm",
         "lb": "lb lbs lbr pound pounds",
-        "t": "t to tne ton tons tonne tonnes tonnen toneladas",
+        "t": "t mt to tne ton tons tonne tonnes tonnen toneladas",
         "g": "g gr grm gram grams gramm",
         "oz": "oz ounce ounces",
     }

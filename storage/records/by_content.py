@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from domain.data.problems import warning
 from domain.records import words
-from domain.records.choices import RecordChoices
+from domain.records.choices import RETURN, RecordChoices
 from domain.records.joining import bare_id
 from domain.records.roles import CUSTOMERS, PRODUCTS, ROLES, SHIPMENTS, SITES
 from domain.wording import listing
@@ -30,10 +30,13 @@ def by_content(layouts: Mapping[str, Layout], choices: RecordChoices) -> dict[st
     found = dict(layouts)
 
     def give(kind: str, role: str, positions: list[int]) -> None:
-        if len(positions) == 1 and role not in choices.columns.get(kind, {}):
+        chosen = choices.columns.get(kind, {})
+        taken = {found[kind].columns.get(each) for each in chosen}
+        if len(positions) == 1 and role not in chosen and positions[0] not in taken:
             found[kind] = _with_role(found[kind], role, positions[0])
 
     if SHIPMENTS in found:
+        give(SHIPMENTS, "customer", _all_ends(found[SHIPMENTS]))
         give(SHIPMENTS, "date", _columns_of(found[SHIPMENTS], "date", is_a_date))
         give(SHIPMENTS, "type", _types(found[SHIPMENTS]))
         give(SHIPMENTS, "freight", _whole_charges(found[SHIPMENTS]))
@@ -57,7 +60,7 @@ def _with_role(layout: Layout, role: str, at: int) -> Layout:
     hint = column_hint(layout.kind, role)
     return replace(
         layout,
-        columns={**layout.columns, role: at},
+        columns={old: own for old, own in layout.columns.items() if own != at} | {role: at},
         guessed={**layout.guessed, role: header},
         problems=[*(each for each in layout.problems if hint not in each.remedy), note],
     )
@@ -77,6 +80,14 @@ def _columns_of(lines: Layout, role: str, fits: Callable[[str], object]) -> list
         return []
     cells = {at: _texts(lines, lines.sheet.top, at) for at in _free(lines)}
     return [at for at, own in cells.items() if sum(map(bool, map(fits, own))) > _MOST * len(own)]
+
+
+def _all_ends(lines: Layout) -> list[int]:
+    """Destination site is any ship-to, if every line has one and no column has customers."""
+    if "to_site" not in lines.columns or {"customer", "customer_name"} & {*lines.columns}:
+        return []
+    at, rows = lines.columns["to_site"], lines.sheet.top
+    return [at] if len(_texts(lines, rows, at)) > _MOST * (len(rows) - lines.header_row) else []
 
 
 def _types(lines: Layout) -> list[int]:
@@ -130,6 +141,11 @@ def _with_notes(layout: Layout, chosen: Mapping[str, str]) -> Layout:
             message = f"No column of {name} was recognised as the {title}, {result}."
             remedy = f"If it has one, say which ({column_hint(kind, roles[0])})."
             notes.append(warning(None, message, remedy))
+    flags = [header for header in free if words.line_type(header) == RETURN]
+    if flags and layout.kind == SHIPMENTS and "type" not in {*layout.columns, *chosen}:
+        message = f"The column “{flags[0]}” of {name} is not read."
+        remedy = "If it marks returns, give it the role type, and name its mark (`line_type`)."
+        notes.append(warning(None, message, remedy))
     extras = [f"“{header}”" for header in free if is_surcharge(header)]
     if extras and "freight" in layout.columns and not is_whole_charge(layout.header("freight")):
         message = (

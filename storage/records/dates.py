@@ -11,7 +11,7 @@ from domain.records.choices import OPTIONS
 from domain.records.contents import Array
 from domain.records.words import words_in
 
-_TIME = re.compile(r"[ T,]+[0-9]{1,2}:[0-9]{2}.*|(?<=.{8})[ -][0-9]{2}\.[0-9]{2}\.[0-9]{2}.*")
+_TIME = re.compile(r"[ T,]+[0-9]{1,2}:[0-9]{2}.*|(?<=.{8})[ -][0-9]{2}\.[0-9]{2}\b.*")
 _MONTH_NAMES = (
     "january januar janner janvier enero gennaio januari janeiro styczen stycznia",
     "february februar fevrier febrero febbraio februari fevereiro luty lutego",
@@ -113,7 +113,9 @@ def _day(text: str, order: str) -> int:
         case [7 | 8 | 14] if len(parts) == 1:
             digits = numbers[0].zfill(8)
             found = _ordinal(digits[:4], digits[4:6], digits[6:8])
-            return found or _day(f"{digits[:2]}/{digits[2:4]}/{digits[4:8]}", order)
+            found = found or _day(f"{digits[:2]}/{digits[2:4]}/{digits[4:8]}", order)
+            has_century = len(numbers[0]) == 7 and digits[1] == "1"  # IBM's 1260131
+            return found or (_ordinal(digits[2:4], digits[4:6], digits[6:]) if has_century else 0)
         case [4, 1 | 2] | [1 | 2, 4] if all(
             part.isdecimal() or not part.isascii() for part in parts
         ):

@@ -16,7 +16,7 @@ from storage.cells.raw_sheet import Raw, is_empty
 from storage.records.dates import days_of, half_converted, without_time
 from storage.records.figures import FigureColumn, has_decimal_comma, with_comma
 from storage.records.headers import Layout, currency_code, text_of
-from storage.records.masters import party_of
+from storage.records.masters import is_null, party_of
 from storage.records.sheets import Rows, too_many_lines
 from storage.records.spool import Spool
 from storage.records.total_rows import totals_and_notes
@@ -50,7 +50,7 @@ def _texts(cells: tuple[Raw, ...]) -> tuple[str, ...]:
 
 
 def _end(cells: tuple[Raw, ...]) -> Party:
-    if site := text_of(cells[-1]):
+    if (site := text_of(cells[-1])) and not is_null(site):
         return party_of((site, *cells[1:-1]))._replace(is_site=True)
     return party_of(cells[:-1])
 

@@ -30,9 +30,15 @@ _STORAGE = re.compile(r"posit|spaces|slots|stellpl|emplacem|huecos|sq ?f|storage
 _COORDINATES = [c for c in TABLES["markets"].columns if c.name in ("latitude", "longitude")]
 
 
+def is_null(text: str) -> bool:
+    """What a database or a failed lookup writes for a blank."""
+    return text.casefold() in ("null", "(null)", "#n/a", "#nv", "\\n", "(blank)")
+
+
 def party_of(cells: Sequence[Raw]) -> Party:
     """From an id, a name and the cells of an address."""
     texts = [" ".join(text_of(cell).split()) for cell in cells]
+    texts = ["" if is_null(text) else text for text in texts]
     degrees = [parse_cell(t, c) for t, c in zip(texts[-2:], _COORDINATES, strict=True)]
     north, east = (float(each) if isinstance(each, int | float) else None for each in degrees)
     if north is None or east is None or abs(north) > 90 or abs(east) > 180 or north == east == 0:

@@ -10,6 +10,7 @@ from tests.api.history.exports import (
     HEADER,
     KILOGRAMS,
     PRODUCTS,
+    SITES,
     lines,
     made,
     masters,
@@ -57,6 +58,42 @@ def test_a_ship_to_with_a_sites_name_is_that_site_whatever_its_id(tmp_path):
     names = {"D1": "North DC", "D2": "West DC"}
     rows = [(*e._replace(type="", end=e.end.replace("D", "K")), names.get(e.end)) for e in lines()]
     assert total(study(tmp_path, rows, HEADER + ",Ship-to name")) == KILOGRAMS
+
+
+@pytest.mark.parametrize("with_towns", [False, True])
+def test_ids_that_both_a_depot_and_a_customer_have(tmp_path, with_towns):
+    ids = {"D1": "001", "D2": "002"}
+    towns = {row[0]: row[2] for row in CUSTOMERS} | {row[0]: row[3] for row in SITES}
+    sites = [(ids.get(row[0], row[0]), *row[1:]) for row in SITES]
+    rows = [
+        (
+            *e._replace(type="", origin=ids.get(e.origin, e.origin), end=ids.get(e.end, e.end)),
+            towns[e.end] if with_towns else "",
+        )
+        for e in lines()
+    ]
+    found = study(tmp_path, rows, HEADER + ",Town", {"sites": sites})
+    assert total(found) == KILOGRAMS
+    assert ("both a site and a customer" in warnings_of(found)) != with_towns
+
+
+def test_depots_that_are_in_the_customer_master_are_sites_at_those_addresses(tmp_path):
+    customers = [*CUSTOMERS, *((*row[:2], *row[3:5]) for row in SITES[3:])]
+    found = study(tmp_path, changed={"sites": None, "customers": customers}, column={"type": ""})
+    assert total(found) == KILOGRAMS
+    assert found.not_located == ["P1", "P2"]
+
+
+def test_a_column_of_receiving_sites_may_hold_nulls_or_all_ship_tos(tmp_path):
+    rows = [(*e, e.end if e.type == "STO" else "NULL") for e in lines()]
+    assert total(study(tmp_path, rows, HEADER + ",To warehouse")) == KILOGRAMS
+    assert total(study(tmp_path, header=HEADER.replace("Ship-to", "Destination site"))) == KILOGRAMS
+
+
+@pytest.mark.parametrize("form", ["1%y%m%d", "%d-%b-%y 02.30.00 PM", "%d.%m.%Y 14.30"])
+def test_the_dates_of_old_systems(tmp_path, form):
+    found = study(tmp_path, [e._replace(day=f"{e.day:{form}}") for e in lines()])
+    assert (found.names("periods"), found.left_out) == (["2026"], {})
 
 
 def test_a_carriers_total_is_the_freight_and_the_cost_of_goods_is_not(tmp_path):
@@ -159,3 +196,10 @@ def test_figures_in_another_unit_are_not_kept(worked_on):
     found = made(later, like=out, unit="pallets", **given)
     assert "New" not in found.names("plants")
     assert "Plants and depots" in warnings_of(found)
+
+
+def test_an_earlier_studys_handling_cost_is_not_paid_twice(tmp_path):
+    sites = [[*SITES[0][:5], "Notes", SITES[0][6], "Handling (EUR/kg)"], *SITES[1:]]
+    earlier = study(tmp_path, changed={"sites": sites})
+    assert any(earlier.column("plants", "handling_cost"))
+    assert study(tmp_path, like=earlier).tables() == study(tmp_path).tables()
