@@ -48,6 +48,7 @@ def not_located_problems(chain: Chain) -> Iterator[Problem]:
         yield warning(
             Place("groups", rows[fold(lost["markets"][0])]),
             f"There are no coordinates for {count(len(markets), 'market')} with "
-            f"{percent(part / whole)} of the demand, so every site counts as equally far from them.",
+            f"{percent(part / whole)} of the demand, so every site counts as equally far from "
+            "them.",
             remedy,
         )
