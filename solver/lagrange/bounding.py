@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from solver.lagrange.descent import Descent, Schedule, descend
-from solver.lagrange.relaxation import FamilyRelaxation, Relaxation
+from solver.lagrange.family import FamilyRelaxation
+from solver.lagrange.relaxation import Relaxation
 from solver.program.presolve import Bounds
 from solver.program.two_stage import Check, Floats
 

@@ -8,7 +8,7 @@ from solver.lagrange.assigned_totals import totals_of
 from solver.lagrange.assigning import LIMITS_FIRST, AssignmentProblem, assign
 from solver.lagrange.costing import Candidate
 from solver.lagrange.descent import Descent
-from solver.lagrange.relaxation import FamilyRelaxation
+from solver.lagrange.family import FamilyRelaxation
 from solver.lagrange.study import inverse
 from solver.program.two_stage import Check, Floats
 

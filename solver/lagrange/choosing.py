@@ -76,7 +76,7 @@ class SiteChooser:
             self.is_shut, self.may_miss = ~may_ship, may_ship & may_idle
         self._is_forced = np.ones(len(study.site_names), dtype=bool)
         self._is_forced[: sites.plant_count] = np.append(bounds.lower, 0)[x.openings] > 0
-        self._is_forced |= study.may_open_later
+        self._is_forced |= study.standing.may_open_later
         self._is_forced[sites.site[options[self._late]]] = False
         is_depot = field(data.plants, "is_depot", bool)
         self._groups = []  # the free sites that share a limit, and how few and many may open

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.lagrange.coupling import Coupling
-from solver.lagrange.relaxation import FamilyRelaxation
+from solver.lagrange.family import FamilyRelaxation
 from solver.program.two_stage import Check, Floats
 
 _MOMENTUM = 0.6
@@ -51,7 +51,7 @@ def first_prices(family: FamilyRelaxation, check: Check) -> tuple[Floats, float,
     parts.demands[:], parts.markets[:] = family.best_margins(parts, check)
     units.demands[:], units.markets[:] = whole.split.discounts, whole.assigned.size
     study = whole.study
-    stakes = (study.stakes if study.is_scheduled else np.abs(whole.sites.profit)).sum()
+    stakes = (study.standing.stakes if study.is_scheduled else np.abs(whole.sites.profit)).sum()
     markup = float(stakes / 8 + 1e-9) / max(whole.volume, 1e-9)
     least = whole.spread / 8
     found: dict[float, tuple[float, Floats]] = {}

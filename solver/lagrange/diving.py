@@ -26,10 +26,10 @@ class Diver:
         self._random, self._shake = np.random.default_rng(seed), _SHAKE * bool(seed)
         self._x, program = self._study.model.decisions, self._study.model.program
         self._is_uncovered = False  # whether a step may have failed for a minimum on deliveries
-        self._is_early = self._study.is_opening
+        self._is_early = self._study.standing.is_opening
         self._is_level = np.isin(np.arange(len(program.ranks)), self._x.levels)
         if self._study.is_scheduled:
-            self._is_level[self._study.level_columns] = True
+            self._is_level[self._study.standing.level_columns] = True
         self._is_tangent = np.isin(np.arange(len(program.ranks)), self._x.tangents)
 
     def dive(self, start: Bounds, prices: Floats, shares: Floats) -> list[tuple[Floats, Floats]]:
@@ -142,10 +142,10 @@ class Diver:
 
     def _with_schedules(self, bounds: Bounds, shares: Floats) -> Bounds:
         """Fix the whole schedule of the surest site, and of each site that leaves no doubt."""
-        columns = self._study.site_columns
+        columns = self._study.standing.site_columns
         columns = columns.reshape(len(columns), -1)
         has_levels = np.flatnonzero(columns[:, 0] >= 0)
-        starts = self._x.levels[self._study.useful_levels[has_levels]]
+        starts = self._x.levels[self._study.standing.useful_levels[has_levels]]
         columns = np.column_stack([starts, columns[has_levels]])
         columns = columns[bounds.free[columns].any(axis=1)]
         if not len(columns):
@@ -167,7 +167,7 @@ class Diver:
         Where demand peaks, each of many sites uses a small share of its next level. Rounding
         would build none of them.
         """
-        columns = self._study.level_columns.reshape(-1, self._study.slices[1])
+        columns = self._study.standing.level_columns.reshape(-1, self._study.slices[1])
         wishes = np.where(np.isin(columns, group), shares[columns], 0.0)
         best = np.take_along_axis(columns, wishes.argmax(axis=0)[None], axis=0)[0]
         wanted = best[wishes.max(axis=0) > _UNWANTED]

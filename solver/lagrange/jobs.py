@@ -14,7 +14,8 @@ from solver.lagrange.candidates import candidates_of
 from solver.lagrange.costing import Candidate, Costed, Costing
 from solver.lagrange.descent import Descent, Schedule, first_prices
 from solver.lagrange.diving import Diver
-from solver.lagrange.relaxation import FamilyRelaxation, Relaxation
+from solver.lagrange.family import FamilyRelaxation
+from solver.lagrange.relaxation import Relaxation
 from solver.lagrange.study import Study
 from solver.program.objective import Objective
 from solver.program.presolve import Bounds
@@ -139,8 +140,8 @@ class Jobs:
 
     def _most_doubtful(self, bounds: Bounds, shares: Floats) -> int:
         """Prefer dear choices, and openings to sizes. Choices that cost nothing come last."""
-        costs = self._study.stakes
-        weights = np.where(self._study.is_opening, 1 + shares, _SIZE_WEIGHT)
+        costs = self._study.standing.stakes
+        weights = np.where(self._study.standing.is_opening, 1 + shares, _SIZE_WEIGHT)
         weights *= costs + (costs[bounds.free].mean() or 1.0)
         doubts = (np.minimum(shares, 1 - shares) + 1e-3 * shares) * weights
         return int(np.lexsort((doubts, ~self._study.is_free_choice, bounds.free))[-1])

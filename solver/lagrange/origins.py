@@ -52,7 +52,7 @@ class Origins:
         by_region = add_lines(region_of[~study.is_single[study.market_of]], split.most, count)
         self.demand = by_region[regions]
         self.metric = split.discounts * inverse(self.demand)
-        self._switches = study.switches_in_time(sources)
+        self._switches = study.standing.switches_in_time(sources)
         self._width = len(study.model.program.first.profit)
 
     def _regions(self, study: Study, sellers: Indices) -> Indices | None:

@@ -23,7 +23,7 @@ def audited_accounts(
     served, markets = add_lines(outlets, sold, len(most)), study.market_of[outlets]
     is_barred = study.is_single[markets] & (homes[markets] != study.site_of[sources])
     is_open = np.append(design, 0)[study.model.decisions.openings] > 0
-    is_open |= study.may_open_later[: len(is_open)]
+    is_open |= study.standing.may_open_later[: len(is_open)]
     slack = ROW_TOLERANCE * served
     if not (
         (sold >= 0).all()

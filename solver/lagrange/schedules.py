@@ -48,7 +48,9 @@ class Schedules:
         none = np.zeros((len(own), 1, *by_size.shape[2:]))
         self._added = np.concatenate([none, by_size, none], axis=1) - sites.capacity[own, None]
         self._is_there = height > 0
-        self._is_idle = height <= study.useful_sizes[sites.site[own], None]  # by [option, state]
+        self._is_idle = (
+            height <= study.standing.useful_sizes[sites.site[own], None]
+        )  # by [option, state]
         self._barriers = self._moves_allowed(sites, bounds)
         leaders = branch_leaders(data, even_alone=True)
         self._branches = [

@@ -29,7 +29,7 @@ class Sites:
         vendors = self.plant_count + np.arange(len(data.vendors))
         self.site = np.append(field(data.levels, "plant", int), vendors)
         self.size = np.arange(len(self.site)) - np.searchsorted(self.site, self.site)
-        self.start_count, late = len(self.site), np.flatnonzero(study.may_open_later)
+        self.start_count, late = len(self.site), np.flatnonzero(study.standing.may_open_later)
         self.site, self.size = np.append(self.site, late), np.append(self.size, 0 * late - 1)
         changes = changes_of(data)
         self._changing = np.unique(changes.levels)

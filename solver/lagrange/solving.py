@@ -75,7 +75,8 @@ class PricedSolve:
         values, homes = whole.given(design)
         may_open = np.append(values, 0)[whole.model.decisions.openings] != 0
         may_open = (
-            np.append(may_open, np.ones(len(data.vendors), dtype=bool)) | whole.may_open_later
+            np.append(may_open, np.ones(len(data.vendors), dtype=bool))
+            | whole.standing.may_open_later
         )
         sites, home = whole.site_of[whole.source_of], homes[whole.market_of[whole.outlet_of]]
         is_kept = may_open[sites] & ((home < 0) | (home == sites))
@@ -187,8 +188,8 @@ class PricedSolve:
         data, x = study.data, study.model.decisions
         is_active = np.isin(best.homes, study.site_of[chosen[x.switches] > 0])
         if study.is_scheduled:
-            stands = ~study.idle_sites(Bounds(chosen, chosen)).all(axis=(1, 2))
-            is_active |= np.append(stands & study.may_open_later, False)[best.homes]
+            stands = ~study.standing.idle_sites(Bounds(chosen, chosen)).all(axis=(1, 2))
+            is_active |= np.append(stands & study.standing.may_open_later, False)[best.homes]
         assignments = _by_name(study, best.homes, is_active)
         short, outlets = np.zeros(data.demand.values.shape), study.outlet_of[best.channels]
         has_cost = data.shortage_cost.figures.ever()[:, None]

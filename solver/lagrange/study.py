@@ -16,14 +16,15 @@ from domain.resolving.limit_terms import first_totals
 from domain.resolving.pairs import starts_a_route
 from domain.resolving.resolved import Channel, Lookup, Market, Outlet, ResolvedChain
 from domain.results.design import Design
-from solver.formulation.changes import changes_of, has_schedules, late_sites, useful_levels
+from solver.formulation.changes import has_schedules
 from solver.formulation.coverage import Coverage
 from solver.formulation.designs import given_choices
 from solver.formulation.model import formulate
 from solver.formulation.pooling import tangents_of
-from solver.formulation.strategy import field, level_costs
+from solver.formulation.strategy import field
 from solver.formulation.tallies import tallies_of, without_worse_modes
 from solver.lagrange.room import Room
+from solver.lagrange.standing import Standing
 from solver.methods.cost_caps import cap_costs
 from solver.program.free_choices import FreeChoices
 from solver.program.presolve import Bounds, IdleVariables, Propagator
@@ -59,10 +60,7 @@ class Study:
         # Where sites open or close later, the search branches on every scenario's schedule.
         self.is_scheduled = has_schedules(data)
         self.model = formulate(self._pooled(), "plain", check, data, self.is_scheduled)
-        self.may_open_later = np.append(late_sites(data)[:-1], np.zeros(len(data.vendors), bool))
-        self.useful_levels = useful_levels(data)
-        sizes = np.append(field(data.levels, "level", int), 1)[self.useful_levels] - 1
-        self.useful_sizes = np.append(sizes, np.zeros(len(data.vendors), np.intp))  # by site
+        self.standing = Standing(self.model, self.site_of, self.is_scheduled)
         labels = self.model.second_columns
         counted = labels.of("counted_sales")
         # What the sales add to each total in each period, or -1.
@@ -154,7 +152,7 @@ class Study:
         tangents = self.model.decisions.tangents
         if self.is_scheduled and len(tangents):  # a site that never stands has none to choose
             sites = tangents_of(self.data).plants
-            unused = tangents[self.idle_sites(forced)[sites].all(axis=(1, 2))]
+            unused = tangents[self.standing.idle_sites(forced)[sites].all(axis=(1, 2))]
             forced = forced.fix(unused, forced.lower[unused])
         return self._free_choices(forced)
 
@@ -163,58 +161,7 @@ class Study:
         if not (self.is_scheduled and self.is_required.any()):
             return None
         required = np.array([each.sum(axis=0) for each in self.data.min_demand.values])
-        return Room(self.model, self.sellers, required, self.level_columns)
-
-    @cached_property
-    def level_columns(self) -> Indices:
-        """The first-stage column of each level by [level, period, scenario], if all have one."""
-        x, changes = self.model.decisions, changes_of(self.data)
-        later = np.stack([changes.level_at(each) for each in x.in_branch], axis=-1)
-        return np.where(later >= 0, later, x.levels[:, None, None])
-
-    @cached_property
-    def site_columns(self) -> Indices:
-        """Likewise of the level without which a site ships nothing. A site with none has -1."""
-        columns = np.full((len(self.site_names), *self.slices), -1)
-        has_level = np.flatnonzero(self.useful_levels >= 0)
-        columns[has_level] = self.level_columns[self.useful_levels[has_level]]
-        return columns
-
-    def idle_sites(self, bounds: Bounds) -> Mask:
-        """Mark where these bounds let a site ship nothing, by [site, period, scenario]."""
-        if not self.is_scheduled:
-            return np.zeros((len(self.site_names), 1, 1), dtype=bool)
-        return np.asarray(np.append(bounds.upper, 1)[self.site_columns] == 0)
-
-    def switches_in_time(self, sources: Indices) -> Indices:
-        """Return a column that is 1 wherever these sources ship, by [source, period, scenario]."""
-        switches = self.model.decisions.switches[sources][:, None, None]
-        if not self.is_scheduled:
-            return np.broadcast_to(switches, (len(sources), *self.slices))
-        sites = self.site_columns[self.site_of[sources]]
-        changes = np.isin(sites, self.model.decisions.later).any(axis=(1, 2), keepdims=True)
-        return np.where(changes, sites, switches)
-
-    @cached_property
-    def is_opening(self) -> Mask:
-        """Mark the first-stage columns that select an item or let a site ship."""
-        found = self.model.program.ranks <= 1
-        if self.is_scheduled:
-            found[self.site_columns[self.site_columns >= 0]] = True
-        return found
-
-    @cached_property
-    def stakes(self) -> Floats:
-        """About how much money each first-stage column decides on."""
-        x, stakes = self.model.decisions, np.abs(self.model.program.first.profit)
-        if self.is_scheduled:
-            costs = np.abs(level_costs(self.data)).max(axis=0)
-            shares = costs[:, None, None] * self.data.weights / self.slices[0]
-            shares = np.broadcast_to(shares, self.level_columns.shape).ravel()
-            stakes[x.levels] = 0
-            stakes += add_up(self.level_columns.ravel(), shares, len(stakes))
-            stakes[x.levels] = np.maximum(stakes[x.levels], costs / self.slices[0])
-        return stakes
+        return Room(self.model, self.sellers, required, self.standing.level_columns)
 
     def idle_variables(self, bounds: Bounds) -> Mask:
         if not self.is_scheduled:

@@ -10,7 +10,8 @@ from domain.resolving.resolve import resolve
 from solver.formulation.designs import read_design
 from solver.lagrange import assigned_bonuses, assigned_markets
 from solver.lagrange.descent import Schedule, descend, first_prices
-from solver.lagrange.relaxation import FamilyRelaxation, Relaxation
+from solver.lagrange.family import FamilyRelaxation
+from solver.lagrange.relaxation import Relaxation
 from solver.lagrange.structure import has_structure
 from solver.lagrange.study import Study
 from solver.program.two_stage import never_stop

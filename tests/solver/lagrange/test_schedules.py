@@ -140,7 +140,7 @@ def test_a_family_without_room_for_the_demand_is_ruled_out_at_once():
     for row in range(3, 6):
         chain = chain.with_cell("capacity_levels", row, "capacity", 200.0)
     study = Study(checked(chain))
-    later = study.site_columns[3:6, 1, 0]
+    later = study.standing.site_columns[3:6, 1, 0]
     assert study.presolve(study.root().fix(later[:1], 0))
     assert study.presolve(study.root().fix(later[:2], 0)) is None
 
