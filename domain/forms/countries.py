@@ -16,7 +16,7 @@ from domain.wording import listing
 def countries_question(*areas: Column) -> Question:
     """`areas` are the questions whose answer may be a country."""
     return Question(
-        text("countries", "Countries", "Of the places that have none yet.", "not said"),
+        text("countries", "Countries", "The country of each place that has none yet.", "not said"),
         "by name",
         is_asked=partial(_asks_for_countries, areas),
         names=lambda chain, _: without_country(chain),
