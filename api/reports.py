@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple, Unpack
+from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 
 from api import pictures, selection
 from api.chains import Chain, FileName, require_sound, warn
@@ -21,10 +21,13 @@ from domain.results.statuses import status_sentence
 from reporting.additions import Additions, Contribution
 from reporting.diagrams.view import FORMATS, View
 from reporting.fonts import font_warning
-from reporting.formats import REPORT_FORMATS, SECTIONS, suffix_of
+from reporting.formats import REPORT_FORMATS, SECTIONS, draws_on, suffix_of
 from reporting.style import DARK, LIGHT
 from solver import api as solver
 from storage.api import refuse_to_replace_a_chain
+
+if TYPE_CHECKING:
+    from reporting.report.slides.template import Template
 
 GivenRun = plain.Run | int | str  # a run, its number counted from 1, or its id
 
@@ -53,6 +56,7 @@ def report(
     sections: Collection[str] | None = None,
     complete: bool = False,
     dark: bool = False,
+    template: FileName | None = None,
     **options: Unpack[Options],
 ) -> WrittenReport:
     """Write a .pdf, .pptx or .xlsx about the best stored run. If there is none, it solves first."""
@@ -60,6 +64,7 @@ def report(
 
     path, settings = Path(output), settings_of(options)
     suffix_of(path, REPORT_FORMATS)
+    given_template = None if template is None else template_for(path, Path(template), dark)
     sections = _checked_sections(sections)
     refuse_to_replace_a_chain(path)  # now, and not after a long solve
     workspace = workspace_of(chain, options).without_storing()
@@ -74,7 +79,7 @@ def report(
     def is_wanted(each: MissingAnalysis) -> bool:
         # The first page or sheet gives the gain over today, so that is always worked out.
         is_needed = each.section == "recommendation"
-        return each.section in sections and (complete or is_needed)
+        return draws_on(sections, each.section) and (complete or is_needed)
 
     study, tried = selection.study_of(workspace.contents, shown), set()
     while todo := [m for m in missing(study, settings) if is_wanted(m) and m.title not in tried]:
@@ -90,11 +95,26 @@ def report(
         study = selection.study_of(workspace.contents, shown)
         if result.was_stopped:
             break
-    omissions = write_report(study, path, sections, DARK if dark else LIGHT, additions(study))
+    palette = DARK if dark else LIGHT
+    omissions = write_report(study, path, sections, palette, additions(study), given_template)
     _warn_of_boxes(shown.chain, path)
-    left = [each.title for each in missing(study, settings) if each.section in sections]
+    left = [each.title for each in missing(study, settings) if draws_on(sections, each.section)]
     shown = shown if shown.id in stored_ids else replace(shown, id=None)
     return WrittenReport(path, Run.of(shown, outdated=study.stale), omissions, left)
+
+
+def template_for(output: Path, template: Path, dark: bool = False) -> "Template":
+    """A company's template, read and checked for this report."""
+    from reporting.report.slides.template import read_template
+
+    if output.suffix.lower() != ".pptx":
+        raise InputError("A template is for slides. Write a .pptx, or leave the template out.")
+    if dark:
+        raise InputError("A template has its own background. Leave out `dark` or `template`.")
+    found = read_template(template)
+    if output.exists() and output.samefile(template):
+        raise InputError(f"The slides would replace the template {template.name}. Choose another name.")
+    return found
 
 
 def missing(study: Study, settings: plain.SolveSettings) -> Iterator[MissingAnalysis]:

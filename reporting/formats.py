@@ -9,8 +9,11 @@ from domain.data.problems import InputError
 PICTURE_FORMATS = {".svg": "SVG image", ".png": "PNG image", ".pdf": "PDF"}
 PAGE_FORMATS = {".pdf": "PDF", ".pptx": "PowerPoint slides"}
 REPORT_FORMATS = {**PAGE_FORMATS, ".xlsx": "Workbook with the full plan"}
+TEMPLATE_FORMATS = {".potx": "PowerPoint template", ".pptx": "PowerPoint slides"}
+STORY, DIVIDER = "story", "divider"
 SECTIONS = {
-    "recommendation": "Recommendation",
+    STORY: "The story for the board",
+    "recommendation": "Summary on one page",
     "money": "The money",
     "risk": "The risk",
     "calls": "Why this design",
@@ -21,6 +24,17 @@ SECTIONS = {
     "assumptions": "Assumptions",
     "method": "Method",
 }
+
+
+def parts_of(sections: Collection[str]) -> list[str]:
+    """The sections in their order, with the divider between the story and its appendix."""
+    parts = [name for name in SECTIONS if name in sections]
+    return [STORY, DIVIDER, *parts[1:]] if STORY in parts and parts[1:] else parts
+
+
+def draws_on(sections: Collection[str], section: str) -> bool:
+    """Whether these sections show what is worked out for that one. The story draws on all."""
+    return section in sections or STORY in sections
 
 
 def suffix_of(path: Path | str, formats: Collection[str]) -> str:

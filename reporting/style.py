@@ -41,6 +41,26 @@ class Palette:
         mixed = (round(a * strength + b * (1 - strength)) for a, b in zip(ink, paper, strict=True))
         return "#" + bytes(mixed).hex()
 
+    @property
+    def accent_text(self) -> str:
+        """The main colour, unless a template's is too pale to read."""
+        return self.blue if contrast(self.blue, self.surface) >= 3 else self.text
+
+    def text_on(self, fill: str) -> str:
+        return max(self.surface, self.text, key=lambda ink: contrast(ink, fill))
+
+
+def contrast(one: str, other: str) -> float:
+    """The ratio that the Web Content Accessibility Guidelines use, from 1 to 21."""
+
+    def luminance(colour: str) -> float:
+        parts = (each / 255 for each in bytes.fromhex(colour[1:]))
+        red, green, blue = (p / 12.92 if p <= 0.04045 else ((p + 0.055) / 1.055) ** 2.4 for p in parts)
+        return 0.2126 * red + 0.7152 * green + 0.0722 * blue + 0.05
+
+    low, high = sorted(map(luminance, (one, other)))
+    return high / low
+
 
 LIGHT = Palette(
     surface="#ffffff",
@@ -74,6 +94,11 @@ DARK = Palette(
 )
 
 
+def usual_palette(background: str) -> Palette:
+    """Ours that reads best on this background."""
+    return max(LIGHT, DARK, key=lambda palette: contrast(palette.text, background))
+
+
 def new_figure(width: float, height: float, palette: Palette = LIGHT, dpi: float = 96) -> "Figure":
     """A blank figure, sized in inches."""
     from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -94,7 +119,7 @@ def warm_up() -> None:
 def palette_of(figure: "Figure") -> Palette:
     from matplotlib.colors import to_hex
 
-    return DARK if to_hex(figure.get_facecolor()) == DARK.surface else LIGHT
+    return usual_palette(to_hex(figure.get_facecolor()))
 
 
 def printable(text: str) -> str:

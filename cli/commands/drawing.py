@@ -48,6 +48,7 @@ def register(subparsers: Any) -> None:
     add("--sections", type=list_of(one_of(list(SECTIONS))), metavar="LIST", help=about)
     about = "first work out what the sections lack, such as the close calls"
     add("--complete", action="store_true", help=about)
+    add("--template", metavar="FILE", help="a company's .pptx or .potx, to make the slides on")
     report.set_defaults(handler=_report)
 
     for parser in (diagram, report):

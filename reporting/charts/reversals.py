@@ -47,7 +47,7 @@ def close_calls(figure: "Figure", calls: Sequence[Alternative]) -> list[Tip]:
     return tips
 
 
-def _longest_bar(lengths: Iterable[float], edge: float) -> float:
+def longest_bar(lengths: Iterable[float], edge: float) -> float:
     """Where bars are cut, so that one huge loss does not make hairlines of the others."""
     finite = [length for length in lengths if 0 < length < inf]
     if not finite:
@@ -66,7 +66,7 @@ def _mark_cut(figure: "Figure", axes: "Axes", end: float, row: float, thickness:
 def _losses(figure: "Figure", axes: "Axes", calls: Sequence[Alternative]) -> tuple[list[Tip], bool]:
     palette, edge = palette_of(figure), calls[0].edge
     spans = [(call.loss or 0.0,) * 2 if call.is_exact else call.loss_range for call in calls]
-    longest = _longest_bar((least if most == inf else most for least, most in spans), edge)
+    longest = longest_bar((least if most == inf else most for least, most in spans), edge)
     colours = {"Close call": palette.orange, "Unsettled": palette.muted, "Firm": palette.blue}
     tips, entries, thickness, is_cut = [], {}, bar_thickness(len(calls)), False
     for row, (call, (least, most)) in enumerate(zip(calls, spans, strict=True)):
@@ -93,7 +93,7 @@ def _both_sides(
     """With a risk weight the loss is no money, so its two parts are drawn."""
     palette, level = palette_of(figure), calls[0].best.settings.cvar_level
     changes = [[aim.figure(side.found) for side in call.sides or ()] for call in calls]
-    longest = _longest_bar((abs(each) for pair in changes for each in pair), calls[0].edge)
+    longest = longest_bar((abs(each) for pair in changes for each in pair), calls[0].edge)
     looks = ("On average", palette.blue), (f"In the worst {percent(1 - level)}", palette.orange)
     tips, entries, thickness, is_cut = [], {}, bar_thickness(len(calls) + 1) / 2, False
     for row, (call, pair) in enumerate(zip(calls, changes, strict=True)):

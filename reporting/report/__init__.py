@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from pathlib import Path
 from tempfile import gettempdir
+from typing import TYPE_CHECKING
 
 from domain.comparisons.study import Study
 from domain.data.problems import InputError
@@ -12,6 +13,9 @@ from reporting.formats import PAGE_FORMATS, REPORT_FORMATS, SECTIONS, suffix_of
 from reporting.style import LIGHT, Palette
 from storage.api import refuse_to_replace_a_chain, write_file
 
+if TYPE_CHECKING:
+    from reporting.report.slides.template import Template
+
 
 def write_report(
     study: Study,
@@ -19,6 +23,7 @@ def write_report(
     sections: Collection[str] = SECTIONS,
     palette: Palette = LIGHT,
     additions: Additions = NO_ADDITIONS,
+    template: "Template | None" = None,
 ) -> list[str]:
     """The format follows the suffix. Returns a sentence for each part that is left out."""
     refuse_to_replace_a_chain(Path(path))
@@ -38,7 +43,7 @@ def write_report(
         return notes
     from reporting.report.report import Report
 
-    report = Report(study, suffix, palette, additions)
+    report = Report(study, suffix, palette, additions, template)
     write_file(path, report.file(sections))
     return report.omissions(sections)
 

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 from reporting.diagrams.diagram import Fitted
-from reporting.tables.table import ResultTable
+from reporting.diagrams.scene import Area, Scene
+from reporting.report.charts.chart import Chart
+from reporting.tables.table import ResultTable, text_columns
 
 Role = Literal["body", "lead", "point", "note", "caution"]
 _IN_THE_WORKBOOK = "which the workbook report lists"
@@ -38,20 +40,41 @@ class TableBlock(NamedTuple):
     most: int = 60  # rows; a note counts any others
     rest: str = _IN_THE_WORKBOOK  # where those rows can be found
     keeps_to_its_page: bool = False  # it is cut short instead of going on to the next page
+    is_list: bool = False  # it has no header, and its first column names its rows
+
+
+def statements(named: Sequence[tuple[str, str]], title: str = "") -> TableBlock:
+    """A few sentences, each beside what it is about. Empty ones are left out."""
+    rows = [row for row in named if row[1]]
+    return TableBlock(title, ResultTable(text_columns("", ""), rows), is_list=True)
+
+
+class Stage(NamedTuple):
+    when: str
+    lines: Sequence[str]
+
+
+class Timeline(NamedTuple):
+    stages: Sequence[Stage]
 
 
 class ChartBlock(NamedTuple):
     title: str
-    draw: Callable[[Any], object]
-    least: float = 150.0  # It grows from this height up to `most` if there is room.
-    most: float = 380.0
+    chart: Chart | Callable[[Any], object]  # the second draws on a figure, and stays a picture
+    least: float = 150.0  # It grows from this height if there is room.
+
+
+class MapBlock(NamedTuple):
+    title: str
+    description: str  # for a reader who cannot see it
+    draw: Callable[[float, float], Scene]  # at a width and a height
 
 
 class PictureBlock(NamedTuple):
     fitted: Fitted
 
 
-Block = Text | Subheading | KeyFigures | TableBlock | ChartBlock | PictureBlock
+Block = Text | Subheading | KeyFigures | Timeline | TableBlock | ChartBlock | MapBlock | PictureBlock
 
 
 @dataclass(frozen=True)
@@ -65,6 +88,13 @@ class Spread:
     bottom: Sequence[Block] = ()
     split: float = 0.5  # the left column's share
     topic: str = ""  # shown above the title in place of the section's name
+    is_story: bool = False  # it has larger text
+
+
+class Cover(NamedTuple):
+    title: str
+    lines: Sequence[str]
+    is_divider: bool = False
 
 
 def table_page(title: str, table: ResultTable) -> Spread:
@@ -91,21 +121,24 @@ class Paper(NamedTuple):
 
     width: float
     height: float
-    margin: float
     zoom: float
+    content: Area
+    title: Area
+    title_size: float = 17.5
+    shows_topic: bool = True  # above the title
 
     @property
     def across(self) -> float:
-        return self.width - 2 * self.margin
+        return self.content.width
 
     @property
     def top(self) -> float:
-        return self.margin + 40
+        return self.content.top
 
     @property
     def bottom(self) -> float:
-        return self.height - self.margin
+        return self.content.bottom
 
 
-A4 = Paper(732.0, 517.0, 32.0, 1.15)
-SLIDE = Paper(800.0, 450.0, 30.0, 1.2)
+A4 = Paper(732.0, 517.0, 1.15, Area(32, 84, 668, 401), Area(32, 33, 668, 46))
+SLIDE = Paper(800.0, 450.0, 1.2, Area(30, 78, 740, 344), Area(30, 29, 740, 45))

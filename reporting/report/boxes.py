@@ -1,13 +1,17 @@
 """The boxes on a laid-out page. The PDF and the slides each draw them in their own way."""
 
 import re
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+from typing import Any, Literal, NamedTuple
 
 from reporting.diagrams.scene import Area, Scene, text_width
-from reporting.style import printable
+from reporting.report.charts.chart import Chart
+from reporting.style import Palette, printable
 
-LEADING, BULLET_INDENT = 1.32, 12.0
+LEADING = 1.32
+BULLET_INDENT = 1.2  # of the text's size
+ARROW_TIP = 0.4  # of its height
 TABLE_SIZE, CELL_PADDING, ROW_PADDING = 8.5, 5.0, 2.6
 _MOST_CELL_LINES = 8
 _BREAKS = re.compile(r" (?!(?<=[\dkMn] )[A-Z]{3}\b)")  # an amount keeps its currency
@@ -21,45 +25,71 @@ class TextBox(NamedTuple):
     bold: bool = False
     bullet: bool = False
     align: str = "left"
-    is_title: bool = False
+    role: Literal["", "title", "subtitle", "footer", "number"] = ""  # a slide's placeholder
 
     @property
     def lines(self) -> list[str]:
-        return wrapped(
-            self.text, self.area.width - BULLET_INDENT * self.bullet, self.size, self.bold
-        )
+        width = self.area.width - BULLET_INDENT * self.size * self.bullet
+        parts = self.text.splitlines() if self.role == "subtitle" else [self.text]
+        return [line for part in parts for line in wrapped(part, width, self.size, self.bold)]
+
+    def sized(self) -> "TextBox":
+        return self._replace(area=self.area._replace(height=len(self.lines) * self.size * LEADING))
 
 
 class Panel(NamedTuple):
     area: Area
     fill: str
+    texts: Sequence[TextBox] = ()  # from the top down
+    is_arrow: bool = False
 
 
 class TableBox(NamedTuple):
-    """The first row is the header."""
+    """The first row is the header. A list has none, and its first column names its rows."""
 
     area: Area
     rows: Sequence[Sequence[str]]
     widths: Sequence[float]
+    heights: Sequence[float]
     is_number: Sequence[bool]
-    totals: int
+    totals: int = 0
+    scale: float = 1.0  # of its text
+    is_list: bool = False
+    marked: Sequence[bool] = ()  # for each row
 
-    def is_bold(self, row: int) -> bool:
-        return row == 0 or row >= len(self.rows) - self.totals
+    def is_header(self, row: int) -> bool:
+        return row == 0 and not self.is_list
 
-    def has_strong_rule(self, row: int) -> bool:
+    def rule_under(self, row: int, palette: Palette) -> str:
         """A stronger line is drawn under the header and above the totals."""
-        return row == 0 or (self.totals > 0 and row == len(self.rows) - self.totals - 1)
+        is_last = self.totals > 0 and row == len(self.rows) - self.totals - 1
+        return palette.faint if self.is_header(row) or is_last else palette.grid
 
-    @property
-    def heights(self) -> list[float]:
-        return [row_height(r, self.widths, self.is_bold(at)) for at, r in enumerate(self.rows)]
+    def fill_of(self, row: int, palette: Palette) -> str:
+        return palette.tint(palette.blue, 0.12) if any(self.marked[row : row + 1]) else ""
+
+    def cells(self, row: int, palette: Palette) -> Iterator[TextBox]:
+        """A row's text, each within its cell's padding and at the top of the table."""
+        left, padding = self.area.left, CELL_PADDING * self.scale
+        for at, (text, width) in enumerate(zip(self.rows[row], self.widths, strict=True)):
+            is_name = self.is_list and not at
+            colour = palette.muted if self.is_header(row) else palette.text
+            yield TextBox(
+                Area(left + padding, self.area.top, width - 2 * padding, 0),
+                text,
+                TABLE_SIZE * self.scale,
+                palette.accent_text if is_name else colour,
+                is_name or self.is_header(row) or row >= len(self.rows) - self.totals,
+                align="right" if self.is_number[at] else "left",
+            )
+            left += width
 
 
 class ChartBox(NamedTuple):
     area: Area
     title: str
-    draw: Callable[[Any], object]
+    chart: Chart | Callable[[Any], object]  # the second draws on a figure, and stays a picture
+    scale: float = 1.0  # of its text
 
 
 class PictureBox(NamedTuple):
@@ -68,25 +98,76 @@ class PictureBox(NamedTuple):
     scene: Scene
 
 
-Box = TextBox | Panel | TableBox | ChartBox | PictureBox
+class MapBox(NamedTuple):
+    """A picture that is drawn once its size is settled."""
+
+    area: Area
+    title: str
+    draw: Callable[[float, float], Scene]
+
+
+Box = TextBox | Panel | TableBox | ChartBox | PictureBox | MapBox
+
+
+def magnified(box: Box, scale: float, left: float, top: float) -> Box:
+    """The box enlarged, and then moved by so much."""
+    x, y, width, height = (scale * length for length in box.area)
+    area = Area(left + x, top + y, width, height)
+    match box:
+        case TextBox():
+            return box._replace(area=area, size=box.size * scale)
+        case Panel():
+            texts: Any = [magnified(each, scale, left, top) for each in box.texts]
+            return box._replace(area=area, texts=texts)
+        case TableBox():
+            widths, heights = ([scale * e for e in each] for each in (box.widths, box.heights))
+            return box._replace(area=area, widths=widths, heights=heights, scale=box.scale * scale)
+        case ChartBox():
+            return box._replace(area=area, scale=scale)
+        case MapBox():
+            return PictureBox(area, box.title, box.draw(width, height))
+    return box._replace(area=area)
+
+
+@lru_cache(maxsize=16384)
+def _advance(word: str, bold: bool) -> float:
+    """The room that a word takes in a line, for each unit of the text's size."""
+    return (text_width(f"|{word}|", 100, bold) - text_width("||", 100, bold)) / 100
+
+
+def measure(text: str, size: float, bold: bool = False) -> float:
+    """Word by word, since measuring is slow and words come again."""
+    words = text.split(" ")
+    return size * (sum(_advance(w, bold) for w in words) + len(words[1:]) * _advance(" ", bold))
 
 
 def wrapped(text: str, width: float, size: float, bold: bool = False) -> list[str]:
     lines = [""]
     for word in _BREAKS.split(printable(text)):
         joined = f"{lines[-1]} {word}".strip()
-        if text_width(joined, size, bold) <= width + 0.01:
+        if measure(joined, size, bold) <= width + 0.01:
             lines[-1] = joined
             continue
         lines += [""] if lines[-1] else []
-        if text_width(word, size, bold) <= width + 0.01:
+        if measure(word, size, bold) <= width + 0.01:
             lines[-1] = word
             continue
         for letter in word:
-            if lines[-1] and text_width(lines[-1] + letter, size, bold) > width + 0.01:
+            if lines[-1] and measure(lines[-1] + letter, size, bold) > width + 0.01:
                 lines.append("")
             lines[-1] += letter
     return lines
+
+
+def fitting_size(text: str, area: Area, most: float, bold: bool) -> float:
+    """The largest size, up to `most`, at which the text stays within the area."""
+    size = most
+    while size > 4:
+        lines = sum(len(wrapped(part, area.width, size, bold)) for part in text.splitlines())
+        if lines * size * 1.25 <= area.height + 0.01:
+            break
+        size *= 0.94
+    return size
 
 
 def cell_lines(text: str, width: float, bold: bool) -> list[str]:
@@ -96,11 +177,6 @@ def cell_lines(text: str, width: float, bold: bool) -> list[str]:
 def cut_to_fit(text: str, width: float) -> str:
     lines = cell_lines(text, width, False)
     return " ".join([*lines[: _MOST_CELL_LINES - 1], "…"]) if lines[_MOST_CELL_LINES:] else text
-
-
-def row_height(row: Sequence[str], widths: Sequence[float], bold: bool) -> float:
-    lines = max(len(cell_lines(text, width, bold)) for text, width in zip(row, widths, strict=True))
-    return lines * TABLE_SIZE * LEADING + 2 * ROW_PADDING
 
 
 def least_widths(rows: Sequence[Sequence[str]], totals: int = 0) -> list[float]:
@@ -133,7 +209,7 @@ def _widths_for(
 ) -> list[float]:
     def widest(column: Sequence[str]) -> float:
         return max(
-            text_width(line or "0", TABLE_SIZE, row == 0 or row >= len(rows) - totals)
+            measure(line or "0", TABLE_SIZE, row == 0 or row >= len(rows) - totals)
             for row, text in enumerate(column)
             for line in lines_of(printable(text), row)
         )

@@ -2,15 +2,18 @@
 
 import io
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
 from reporting.diagrams.painting import figure_of, paint
-from reporting.diagrams.scene import Area, Label, Scene, Shape, line, rounded
+from reporting.diagrams.scene import Area, Label, Scene, Shape, line, polygon, rounded
 from reporting.report import boxes
 from reporting.report.blocks import Paper
-from reporting.report.boxes import CELL_PADDING, LEADING, ROW_PADDING, TABLE_SIZE
+from reporting.report.boxes import LEADING, ROW_PADDING
+from reporting.report.charts import drawing
+from reporting.report.charts.chart import Chart
 from reporting.report.layout import Page
 from reporting.style import Palette, drawing_lock, new_figure, printable
 
@@ -41,7 +44,7 @@ def page_figure(page: Page, paper: Paper, palette: Palette, dpi: float = 72) -> 
         if isinstance(box, boxes.PictureBox):
             place(box.scene, area)
         elif isinstance(box, boxes.ChartBox):
-            _add_chart(figure, box._replace(area=area), whole, palette)
+            _add_chart(figure, box._replace(area=area), whole, palette, zoom)
     return figure
 
 
@@ -50,7 +53,7 @@ def page_scene(page: Page, paper: Paper, palette: Palette) -> Scene:
     scene = Scene(palette, paper.width, paper.height)
     for box in page.boxes:
         if isinstance(box, boxes.Panel):
-            scene.shapes.append(Shape(rounded(box.area, 5), box.fill))
+            _add_panel(scene, box)
         elif isinstance(box, boxes.TextBox):
             scene.labels += _text(box)
         elif isinstance(box, boxes.TableBox):
@@ -60,7 +63,7 @@ def page_scene(page: Page, paper: Paper, palette: Palette) -> Scene:
 
 def _text(box: boxes.TextBox) -> Iterator[Label]:
     area, step = box.area, box.size * LEADING
-    x = area.right if box.align == "right" else area.left + boxes.BULLET_INDENT * box.bullet
+    x = area.right if box.align == "right" else area.left + boxes.BULLET_INDENT * box.size * box.bullet
     if box.bullet:
         yield Label(area.left, area.top + step / 2, "•", box.size, box.colour)
     for at, words in enumerate(box.lines):
@@ -69,38 +72,53 @@ def _text(box: boxes.TextBox) -> Iterator[Label]:
         )
 
 
+def _add_panel(scene: Scene, panel: boxes.Panel) -> None:
+    area, outline = panel.area, rounded(panel.area, 0)
+    if panel.is_arrow:
+        neck, tip = area.right - boxes.ARROW_TIP * area.height, (area.right, area.centre[1])
+        top, bottom = area.top, area.bottom
+        outline = polygon([(area.left, top), (neck, top), tip, (neck, bottom), (area.left, bottom)])
+    scene.shapes.append(Shape(outline, panel.fill))
+    scene.labels += (label for text in panel.texts for label in _text(text))
+
+
 def _add_table(scene: Scene, table: boxes.TableBox) -> None:
     palette, area, y = scene.palette, table.area, table.area.top
-    for at, (row, height) in enumerate(zip(table.rows, table.heights, strict=True)):
-        x, bold, colour = area.left, table.is_bold(at), palette.text if at else palette.muted
-        for text, width, is_number in zip(row, table.widths, table.is_number, strict=True):
-            lines = boxes.cell_lines(text, width, bold)
-            tall = len(lines) * TABLE_SIZE * LEADING
-            top = y + (ROW_PADDING if at else height - ROW_PADDING - tall)
-            inner = Area(x + CELL_PADDING, top, width - 2 * CELL_PADDING, tall)
-            align = "right" if is_number else "left"
-            scene.labels += _text(boxes.TextBox(inner, text, TABLE_SIZE, colour, bold, align=align))
-            x += width
+    for at, height in enumerate(table.heights):
+        if fill := table.fill_of(at, palette):
+            scene.shapes.append(Shape(rounded(area._replace(top=y, height=height), 0), fill))
+        for cell in table.cells(at, palette):
+            spare = height - cell.sized().area.height
+            top = y + (spare - ROW_PADDING * table.scale if table.is_header(at) else spare / 2)
+            scene.labels += _text(cell._replace(area=cell.area._replace(top=top)))
         y += height
-        ink = palette.faint if table.has_strong_rule(at) else palette.grid
         rule = line((area.left, y), (area.right, y))
-        scene.shapes.append(Shape(rule, stroke=ink, width=0.6))
+        scene.shapes.append(Shape(rule, stroke=table.rule_under(at, palette), width=0.6))
 
 
-def chart_figure(box: boxes.ChartBox, palette: Palette, dpi: float = 72) -> Figure:
+def chart_figure(box: boxes.ChartBox, palette: Palette, zoom: float, dpi: float = 72) -> Figure:
     figure = new_figure(box.area.width / 72, box.area.height / 72, palette, dpi)
-    box.draw(figure)
+    _draw(figure, box, palette, zoom)
     return figure
 
 
-def _add_chart(figure: Figure, box: boxes.ChartBox, paper: Area, palette: Palette) -> None:
+def _draw(figure: Any, box: boxes.ChartBox, palette: Palette, zoom: float) -> None:
+    if isinstance(box.chart, Chart):
+        drawing.draw(figure, box.chart, palette, zoom * box.scale)
+    else:
+        box.chart(figure)
+
+
+def _add_chart(
+    figure: Figure, box: boxes.ChartBox, paper: Area, palette: Palette, zoom: float
+) -> None:
     """matplotlib finds the margins on a figure of the chart's own size; the page copies them."""
-    trial, area = chart_figure(box, palette), box.area
+    trial, area = chart_figure(box, palette, zoom), box.area
     trial.draw_without_rendering()
     widths = [area.left, area.width, paper.width - area.right]
     heights = [area.top, area.height, paper.height - area.bottom]
     grid = figure.add_gridspec(3, 3, width_ratios=widths, height_ratios=heights, wspace=0, hspace=0)
     part = figure.add_subfigure(grid[1, 1], facecolor=palette.surface, frameon=False)
-    box.draw(part)
+    _draw(part, box, palette, zoom)
     for axes, placed in zip(part.axes, trial.axes, strict=True):
         axes.set_position(placed.get_position())

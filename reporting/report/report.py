@@ -2,15 +2,15 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from domain.comparisons.study import Study, VariantRun
 from domain.results.run import Run
 from domain.wording import listing, local_time
 from reporting.additions import NO_ADDITIONS, Additions
 from reporting.fonts import add_fonts_for
-from reporting.formats import SECTIONS
-from reporting.report.blocks import A4, SLIDE, ChartBlock, Omission, Spread, TableBlock, table_page
+from reporting.formats import DIVIDER, SECTIONS, STORY, draws_on, parts_of
+from reporting.report.blocks import A4, SLIDE, ChartBlock, Cover, Omission, Spread, TableBlock, table_page
 from reporting.report.content import (
     baseline,
     basis,
@@ -25,8 +25,12 @@ from reporting.report.content import (
 )
 from reporting.report.content.subject import Subject
 from reporting.report.layout import Page, footer, pages_of
-from reporting.style import LIGHT, Palette, drawing_lock, shorten
+from reporting.report.story.story import story
+from reporting.style import LIGHT, Palette, drawing_lock, shorten, usual_palette
 from reporting.text.report_facts import name_of
+
+if TYPE_CHECKING:
+    from reporting.report.slides.template import Template
 
 _PAPERS = {".pdf": A4, ".pptx": SLIDE}
 
@@ -51,7 +55,8 @@ def _assumptions(subject: Subject) -> Iterator[Spread]:
     yield from baseline.baseline_pages(subject.study)
 
 
-_CONTENT: dict[str, Callable[[Subject], Iterable[Spread | Omission]]] = {
+_CONTENT: dict[str, Callable[[Subject], Iterable[Spread | Cover | Omission]]] = {
+    STORY: story,
     "recommendation": _recommendation,
     "money": money.money,
     "risk": _risk,
@@ -74,15 +79,19 @@ class Report:
         suffix: str,
         palette: Palette = LIGHT,
         additions: Additions = NO_ADDITIONS,
+        template: "Template | None" = None,
     ) -> None:
         with drawing_lock:
             add_fonts_for(study.run.chain)
         self._additions = additions
         self.suffix, self.paper, self.palette = suffix, _PAPERS[suffix], palette
-        self._subject = Subject(study, self.paper, palette)
-        self._parts: dict[str, list[Spread | Omission]] = {}
+        self._template = template if suffix == ".pptx" else None
+        if self._template:
+            self.paper, self.palette = self._template.paper, self._template.look.palette
+        self._subject = Subject(study, self.paper, usual_palette(self.palette.surface))
+        self._parts: dict[str, list[Spread | Cover | Omission]] = {}
 
-    def _parts_of(self, section: str) -> list[Spread | Omission]:
+    def _parts_of(self, section: str) -> list[Spread | Cover | Omission]:
         if section not in self._parts:
             is_possible = section in _NEED_NO_DESIGN or bool(self._subject.run.scenarios)
             own = _CONTENT[section](self._subject) if is_possible and section in _CONTENT else ()
@@ -104,25 +113,34 @@ class Report:
     def omissions(self, sections: Collection[str]) -> list[str]:
         parts = (part for name in SECTIONS if name in sections for part in self._parts_of(name))
         sentences = [*dict.fromkeys(part.sentence for part in parts if isinstance(part, Omission))]
-        if missing := [title for name, title in self._additions.missing if name in sections]:
+        if missing := [title for name, title in self._additions.missing if draws_on(sections, name)]:
             sentences.append(f"Not worked out: {listing(missing, 8)}.")
         return sentences
 
     def pages_of(self, section: str, sections: Collection[str]) -> list[Page]:
-        """Without their footers."""
-        if section != "method":
-            spreads = [part for part in self._parts_of(section) if isinstance(part, Spread)]
-        else:
-            spreads = [basis.method(self._subject, self.omissions(sections))]
+        """Of a section or of the divider, without their footers."""
+        spreads, title = self._spreads_of(section, sections), SECTIONS.get(section, "")
         with drawing_lock:
-            title = SECTIONS[section]
             return [page for s in spreads for page in pages_of(s, title, self.paper, self.palette)]
 
+    def _spreads_of(self, section: str, sections: Collection[str]) -> list[Spread | Cover]:
+        if section == "method":
+            return [basis.method(self._subject, self.omissions(sections))]
+        if section == DIVIDER:
+            others = (name for name in SECTIONS if name in sections and name != STORY)
+            titles = [SECTIONS[name] for name in others if self._spreads_of(name, sections)]
+            has_both = titles and self._parts_of(STORY)
+            return [Cover("Appendix", ["  ·  ".join(titles)], is_divider=True)] if has_both else []
+        if section == STORY and not self._parts_of(STORY) and "recommendation" not in sections:
+            section = "recommendation"  # which says why there is nothing to propose
+        return [part for part in self._parts_of(section) if not isinstance(part, Omission)]
+
     def pages(self, sections: Collection[str] = SECTIONS) -> list[Page]:
-        return [p for name in SECTIONS if name in sections for p in self.pages_of(name, sections)]
+        return [p for name in parts_of(sections) for p in self.pages_of(name, sections)]
 
     def file(self, sections: Collection[str]) -> bytes:
-        return _file(self.pages(sections), self._subject.run, self.suffix, self.palette)
+        pages, run = self.pages(sections), self._subject.run
+        return _file(pages, run, self.suffix, self.palette, self._template)
 
 
 def _draw(chart: Callable[[Any, Study], object], study: Study, figure: Any) -> object:
@@ -141,18 +159,23 @@ def comparison_file(named: Sequence[tuple[str, Run]], suffix: str) -> bytes:
     return _file(pages, named[-1][1], suffix, LIGHT)
 
 
-def _file(pages: list[Page], run: Run, suffix: str, palette: Palette) -> bytes:
-    name, paper = name_of(run), _PAPERS[suffix]
-    parts = (shorten(name, 60), shorten(run.variant or "", 40), local_time(run.created))
-    text = " · ".join(filter(None, parts))
-    pages = [
-        Page([*page.boxes, *footer(text, f"{number} of {len(pages)}", paper, palette)])
-        for number, page in enumerate(pages, 1)
-    ]
+def _file(
+    pages: list[Page], run: Run, suffix: str, palette: Palette, template: "Template | None" = None
+) -> bytes:
+    name, paper = name_of(run), template.paper if template else _PAPERS[suffix]
+    with drawing_lock:
+        for number, page in enumerate(pages, 1):
+            last = local_time(run.created) if paper.shows_topic else shorten(page.topic, 40)
+            text = " · ".join(filter(None, (shorten(name, 60), shorten(run.variant or "", 40), last)))
+            if page.kind == "content":
+                page.boxes += footer(text, str(number), paper, palette)
     if suffix == ".pdf":
         from reporting.report.pdf import pdf
 
         return pdf(pages, name, paper, palette)
-    from reporting.report.slides import slides
+    from reporting.report.slides.deck import slides
+    from reporting.report.slides.template import own_template
 
-    return slides(pages, name, palette)
+    with drawing_lock:
+        template = template or own_template(palette)
+    return slides(pages, name, template)

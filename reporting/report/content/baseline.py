@@ -5,7 +5,7 @@ from functools import partial
 
 from domain.baseline.comparison import baseline_of
 from domain.comparisons.study import Study
-from reporting import charts
+from reporting.report.charts import money as charts
 from reporting.report.blocks import ChartBlock, KeyFigure, KeyFigures, Spread, TableBlock, Text
 from reporting.tables.baseline import baseline_table
 from reporting.text import baseline as words
@@ -15,11 +15,11 @@ def baseline_pages(study: Study) -> Iterator[Spread]:
     if study.as_is is None:
         return
     found = baseline_of(study.run.chain, study.as_is)
-    chart = partial(charts.baseline, found=found, of_volume=not found.total.freight)
+    chart = charts.baseline(found)
     yield Spread(
         words.verdict(found).removesuffix("."),
         [KeyFigures([KeyFigure(*each) for each in words.key_figures(found)])],
-        [ChartBlock("By site", chart, 120)],
+        [ChartBlock("By site", chart, 120)] if chart else [],
         [
             TableBlock("Modelled against actual", baseline_table(found), 12),
             Text(" ".join(words.baseline_notes(found)), "note"),

@@ -5,7 +5,7 @@ from functools import partial
 
 from domain.finance.business_case import BusinessCase
 from domain.results.aim import Aim
-from reporting import charts
+from reporting.report.charts import money as charts
 from reporting.report.blocks import (
     Block,
     ChartBlock,
@@ -33,14 +33,14 @@ def split_pages(case: BusinessCase) -> Iterator[Spread | Omission]:
     if case.split is None:
         yield from map(Omission, notes)
         return
-    chart = partial(charts.saving_split, split=case.split, aim=Aim.of(case.best.chain))
+    chart = charts.saving_split(case.split, Aim.of(case.best.chain))
     yield Spread(
         split_sentence(case).removesuffix("."),
         [
             KeyFigures([KeyFigure(*each) for each in split_figures(case)]),
             *(Text(note, "point") for note in notes),
         ],
-        [ChartBlock("Where it comes from", chart, 120, 200)],
+        [ChartBlock("Where it comes from", chart, 120)],
         [
             *(TableBlock(title, table) for title, table in split_tables(case).items()),
             Text(_SPLIT_NOTE, "note"),
@@ -60,7 +60,7 @@ def business_case_pages(case: BusinessCase) -> Iterator[Spread | Omission]:
     yield Spread(
         words.saving_sentence(case).removesuffix("."),
         top,
-        [ChartBlock("Where it comes from", partial(charts.saving, case=case), 120)],
+        [ChartBlock("Where it comes from", charts.saving(case), 120)],
         [TableBlock(f"{name} by account", bridge_table(case))],
         split=0.42,
     )
@@ -68,7 +68,7 @@ def business_case_pages(case: BusinessCase) -> Iterator[Spread | Omission]:
         yield Omission(words.NO_PLAN)
         return
     title, *rest = words.cash_sentences(case)
-    chart = partial(charts.cash, found=case.cash, currency=aim.currency)
+    chart = charts.cash(case.cash, aim.currency)
     yield Spread(
         title.removesuffix("."),
         [Text(" ".join(rest))] if rest else [],

@@ -6,8 +6,8 @@ from functools import partial
 from domain.finance.reach import distance_bands
 from domain.results import summary
 from domain.wording import lower_first, percent
-from reporting import charts
 from reporting.diagrams.view import KINDS, NothingToDraw
+from reporting.report.charts import operations as charts
 from reporting.report.blocks import (
     Block,
     ChartBlock,
@@ -63,19 +63,14 @@ def _operation(subject: Subject) -> Spread:
     )
     right: list[Block] = []
     if len(run.chain.names("periods")) > 1 or not bands:
-        right.append(
-            ChartBlock("Expected demand", partial(charts.demand_served, run=run), 130, 400)
-        )
+        right.append(ChartBlock("Expected demand", charts.demand_served(run), 110))
     if bands:
-        right.append(
-            ChartBlock(
-                "Demand by distance from its site", partial(charts.distances, bands=bands), 130
-            )
-        )
+        right.append(ChartBlock("Demand by distance from its site", charts.distances(bands), 110))
         if most := next((band for band in bands if (band.within or 0) >= 0.75), None):
             title += f", {percent(most.within)} from within {most.title.rpartition('to ')[2]}"
-    use = ChartBlock("Expected use of capacity", partial(charts.capacity_use, run=run), most=400)
-    return Spread(title, left=[use], right=right)
+    if (use := charts.capacity_use(run)) is None:
+        return Spread(title, right)
+    return Spread(title, left=[ChartBlock("Expected use of capacity", use)], right=right)
 
 
 def diagrams(subject: Subject) -> Iterator[Spread | Omission]:

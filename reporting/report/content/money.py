@@ -10,7 +10,7 @@ from domain.results import summary
 from domain.results.accounts import ACCOUNTS
 from domain.wording import money as in_money
 from domain.wording import percent, rounded
-from reporting import charts
+from reporting.report.charts import money as charts
 from reporting.report.blocks import ChartBlock, Omission, Spread, TableBlock, Text
 from reporting.report.content.business_case import business_case_pages, split_pages
 from reporting.report.content.subject import Subject
@@ -42,9 +42,8 @@ def money(subject: Subject) -> Iterator[Spread | Omission]:
     if costs[largest] > 0:
         share = percent(costs[largest] / sum(each for each in costs.values() if each > 0))
         title += f"; the largest cost is {ACCOUNTS[largest].label.lower()} ({share})"
-    waterfall = partial(charts.accounts, amounts=accounts, aim=aim)
     heading = aim.says("From revenue to expected profit", "What the expected cost is made of")
-    chart = ChartBlock(heading, waterfall, 45 + 12 * (sum(map(bool, accounts)) + 1), 340)
+    chart = ChartBlock(heading, charts.accounts(accounts, aim), 0)
     if run.plan is None:
         yield Spread(title, [chart])
         yield Omission("Cash, margins and the flows need a plan, which this run does not have.")
@@ -85,9 +84,9 @@ def _cash(subject: Subject) -> Iterator[Spread | Omission]:
     notes.append(Text(cash_note(cash, subject.run), "note"))
     yield Spread(
         title.removesuffix("."),
-        left=[ChartBlock("Cash", partial(charts.cash, found=cash, currency=aim.currency))],
+        left=[ChartBlock("Cash", charts.cash(cash, aim.currency))],
         right=[TableBlock("Expected cash", cash_table(cash, aim.currency)), *notes],
-        split=0.38,  # The table needs this room, or its headers break inside a word.
+        split=0.38,
     )
 
 
@@ -117,8 +116,7 @@ def _margins(subject: Subject, found: Margins) -> Iterator[Spread]:
         table = TableBlock(heading, for_readers(figures, subject.run))
         chart = ChartBlock(
             "Where each unit's revenue goes" if subject.has_revenue else "The cost of a unit",
-            partial(charts.margins, lines=lines, aim=aim),
-            most=90 + 22 * len(sold),
+            charts.margins(lines, aim),
         )
         note = Text(margin_note(subject.run), "note")
         if not sold[1:]:

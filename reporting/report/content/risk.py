@@ -6,7 +6,7 @@ from functools import partial
 from domain.comparisons.differences import design_differences
 from domain.results.risk import statistics
 from domain.wording import rounded, tail_name
-from reporting import charts
+from reporting.report.charts import risk as charts
 from reporting.report.blocks import (
     Block,
     ChartBlock,
@@ -48,19 +48,19 @@ def _scenarios(subject: Subject) -> Spread:
     right: list[Block] = [
         ChartBlock(
             aim.says("How low profit could be", "How high the cost could be"),
-            partial(charts.distributions, series=series, aim=aim),
+            charts.distributions(series, aim),
             140,
         ),
         TableBlock("In figures", measures.risk_table(run).only("Design", *shown).transposed()),
     ]
     if len(subject.study.frontier) == 1 and subject.study.is_traced:
         right.append(Text(tables.frontier_sentence(subject.study.frontier, aim, level), "note"))
-    bars = partial(charts.profit_by_scenario, results=results, aim=aim)
+    bars = charts.by_scenario(results, aim)
     title = (
         spread_sentence(statistics(run.scenarios, level), aim).partition(". ")[0].removesuffix(".")
     )
     return Spread(
-        title, left=[ChartBlock(heading, bars, most=130 + 30 * len(results))], right=right
+        title, left=[ChartBlock(heading, bars)], right=right
     )
 
 
@@ -76,23 +76,21 @@ def _value(subject: Subject, sentences: list[str]) -> Spread:
             left.append(TableBlock(title, table, 16, keeps_to_its_page=True))
     series = measures.results_by_design(run)
     chart = ChartBlock(
-        "Scenario by scenario", partial(charts.profits_compared, series=series, aim=aim)
+        "Scenario by scenario", charts.compared(series, aim)
     )
-    chart = chart._replace(most=130 + 30 * len(run.scenarios))
     return Spread(first.removesuffix("."), left=left, right=[chart])
 
 
 def _frontier(subject: Subject) -> Spread:
     run, aim, points = subject.run, subject.aim, subject.study.frontier
-    level, words = run.settings.cvar_level, tables.frontier_words(points)
-    dots = [(point.tail, point.mean, text) for point, text in zip(points, words, strict=True)]
+    level = run.settings.cvar_level
     chosen = next((at for at, point in enumerate(points) if point.run.design == run.design), None)
-    draw = partial(charts.frontier, points=dots, aim=aim, cvar_level=level, selected=chosen)
+    chart = charts.frontier(points, aim, level)
     right: list[Block] = [TableBlock("The designs", tables.frontier_table(points, aim, level))]
     if chosen is not None:
         right.append(Text(f"The recommended design is number {chosen + 1}."))
     return Spread(
         tables.frontier_sentence(points, aim, level, rounded).removesuffix("."),
-        left=[ChartBlock("The expected result against the worst cases", draw)],
+        left=[ChartBlock("The expected result against the worst cases", chart)],
         right=right,
     )

@@ -10,9 +10,10 @@ from domain.comparisons.study import VariantRun
 from domain.comparisons.sweeps import overview_sentences, sweeps_of
 from domain.results.aim import Aim
 from domain.wording import count, listing
-from reporting import charts
+from reporting.report.charts import what_ifs as charts
 from reporting.report.blocks import Block, ChartBlock, Spread, TableBlock, Text
 from reporting.report.content.subject import Subject
+from reporting.report.charts.money import bridge
 from reporting.style import shorten
 from reporting.tables import what_ifs as tables
 from reporting.tables.curves import curve_table
@@ -31,10 +32,9 @@ def calls(subject: Subject) -> Iterator[Spread]:
     notes = [Text(sentence, "note") for sentence in rest]
     if note := tables.open_gap_note(found):
         notes.append(Text(note, "note"))
-    draw = partial(charts.close_calls, calls=found)
     yield Spread(
         title.removesuffix("."),
-        left=[ChartBlock("Each decision reversed", draw, most=130 + 32 * len(found))],
+        left=[ChartBlock("Each decision reversed", charts.close_calls(found))],
         right=[
             TableBlock(
                 "The best design with that decision reversed", table, 24, keeps_to_its_page=True
@@ -49,10 +49,9 @@ def sweeps(subject: Subject) -> Iterator[Spread]:
     found, swings = sweeps_of(subject.run), subject.swings
     if len(swings) > 1:
         title, changes = overview_sentences(swings)
-        draw = partial(charts.swings, found=swings)
         yield Spread(
             title.removesuffix("."),
-            left=[ChartBlock("What each factor does", draw, most=150 + 45 * len(swings))],
+            left=[ChartBlock("What each factor does", charts.swings(swings))],
             right=[
                 TableBlock(f"Change in {subject.aim.expected.lower()}", tables.swing_table(swings)),
                 Text(changes),
@@ -66,21 +65,19 @@ def sweeps(subject: Subject) -> Iterator[Spread]:
             yield _curve_page(curve)
             continue
         table = TableBlock("At each value", tables.sweep_table(sweep), 30)
-        yield Spread(
-            sweep.question,
-            left=[ChartBlock("", partial(charts.sweep, found=sweep), 200, 360)],
-            right=[*(Text(each, "point") for each in sweep.sentences), table],
-        )
+        said: list[Block] = [*(Text(each, "point") for each in sweep.sentences), table]
+        if chart := charts.sweep(sweep):
+            yield Spread(sweep.question, left=[ChartBlock("", chart, 200)], right=said)
+        else:
+            yield Spread(sweep.question, said)
 
 
 def _curve_page(curve: Curve) -> Spread:
-    return Spread(
-        curve.question,
-        left=[ChartBlock("", partial(charts.sweep, found=curve.sweep), 200, 240)],
-        right=[Text(each, "point") for each in curve.sentences],
-        bottom=[TableBlock("At each value", curve_table(curve), 30)],
-        split=0.58,
-    )
+    said = [Text(each, "point") for each in curve.sentences]
+    table = TableBlock("At each value", curve_table(curve), 30)
+    if (chart := charts.sweep(curve.sweep)) is None:
+        return Spread(curve.question, [*said, table])
+    return Spread(curve.question, (), [ChartBlock("", chart, 160)], said, [table], split=0.58)
 
 
 def variants(subject: Subject) -> Iterator[Spread]:
@@ -97,12 +94,11 @@ def side_by_side(entries: Sequence[VariantRun]) -> Iterator[Spread]:
         yield Spread(f"{count(len(entries) - 1, 'variant')} beside {entries[0].name}", top)
         return
     title = variants_title(costed)
-    chart = ChartBlock("Against the first", partial(charts.differences, named=costed, aim=aim), 110)
+    chart = ChartBlock("Against the first", charts.differences(costed, aim), 110)
     if len(costed) == 2:
-        (first, before), (second, after) = costed
-        steps = compare.profit_bridge(before, after)
-        draw = partial(charts.bridge, steps=steps, names=(first, second), aim=aim)
-        chart = ChartBlock("Where the difference comes from", draw, 170)
+        (first, before), (_, after) = costed
+        if steps := compare.profit_bridge(before, after):
+            chart = ChartBlock("Where the difference comes from", bridge(steps, first, aim), 110)
     shown = costed[:_MOST_COLUMNS]
     rows = compare.roadmaps_side_by_side([run.roadmap for _, run in shown])
     names = [shorten(each, 24) for each, _ in shown]
@@ -113,8 +109,5 @@ def side_by_side(entries: Sequence[VariantRun]) -> Iterator[Spread]:
     if not differing.rows:
         decisions = [Text("The designs are the same.")]
     if others := [each for each, _ in costed[_MOST_COLUMNS:]]:
-        decisions.append(Text(f"There is no room here for {listing(others, 8)}.", "note"))
-    chart = chart._replace(
-        most=max(chart.least, 90 + 26 * len(costed), 230 if len(costed) == 2 else 0)
-    )
+        decisions.append(Text(f"Compare also shows {listing(others, 8)}.", "note"))
     yield Spread(title, top, [chart], decisions, split=0.5 if len(shown) < 4 else 0.36)

@@ -1,0 +1,1 @@
+"""A report's charts. Each is its data, so that the slides can hand that to PowerPoint."""

@@ -1,0 +1,1 @@
+"""A report as PowerPoint slides, on our own template or a company's."""
