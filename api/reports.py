@@ -64,7 +64,7 @@ def report(
 
     path, settings = Path(output), settings_of(options)
     suffix_of(path, REPORT_FORMATS)
-    given_template = None if template is None else template_for(path, Path(template), dark)
+    given_template = None if template is None else _template_for(path, template, dark)
     sections = _checked_sections(sections)
     refuse_to_replace_a_chain(path)  # now, and not after a long solve
     workspace = workspace_of(chain, options).without_storing()
@@ -103,18 +103,20 @@ def report(
     return WrittenReport(path, Run.of(shown, outdated=study.stale), omissions, left)
 
 
-def template_for(output: Path, template: Path, dark: bool = False) -> "Template":
-    """A company's template, read and checked for this report."""
-    from reporting.report.slides.template import read_template
+def read_template(path: Path) -> "Template":
+    from reporting.report.slides import template  # python-pptx is loaded on first use
 
+    return template.read_template(path)
+
+
+def _template_for(output: Path, given: FileName, dark: bool) -> "Template":
     if output.suffix.lower() != ".pptx":
-        raise InputError("A template is for slides. Write a .pptx, or leave the template out.")
+        raise InputError("A template is for slides. Write a .pptx, or leave out `template`.")
     if dark:
         raise InputError("A template has its own background. Leave out `dark` or `template`.")
-    found = read_template(template)
-    if output.exists() and output.samefile(template):
-        raise InputError(f"The slides would replace the template {template.name}. Choose another name.")
-    return found
+    template = read_template(Path(given))
+    template.refuse_to_be_replaced_by(output)
+    return template
 
 
 def missing(study: Study, settings: plain.SolveSettings) -> Iterator[MissingAnalysis]:

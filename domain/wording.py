@@ -1,5 +1,6 @@
 """Numbers, times and lists as a planner reads them, the same on screen and on paper."""
 
+import re
 from collections.abc import Iterable
 from datetime import datetime
 from decimal import Decimal
@@ -8,6 +9,8 @@ from math import inf
 NO_VALUE = "–"
 UNLIMITED = "unlimited"
 _NOISE = 1e-7  # below this, a solver's number is rounding error
+_COMMA = re.compile(r"(?<!\d),|,(?!\d)")  # but not one within a number
+_ENCLOSED = re.compile(r"\([^()]*\)|“[^“”]*”")
 
 
 def number(value: float | None) -> str:
@@ -115,11 +118,33 @@ def count(amount: int, noun: str, plural: str = "") -> str:
 
 
 def listing(names: Iterable[str], most: int | None = None, joined_by: str = "and") -> str:
-    """`A, B and C`; beyond `most` names, `A, B and 5 more`."""
+    """`A, B and C`; beyond `most` names, `A, B and 5 more`; or else `Lyon, FR; and Porto`."""
     parts = list(names)
     if most is not None and len(parts) > most + 1:
         parts[most:] = [f"{len(parts) - most:,} more"]
-    return f" {joined_by} ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+    if len(parts) < 2:
+        return "".join(parts)
+    between = separator(parts)
+    return f"{between.join(parts[:-1])}{' ' if between == ', ' else between}{joined_by} {parts[-1]}"
+
+
+def separator(names: Iterable[str]) -> str:
+    """A comma or, if a name holds one, a semicolon. One in brackets or quotes is no matter."""
+    return "; " if any(_COMMA.search(_ENCLOSED.sub("", name)) for name in names) else ", "
+
+
+def joined(names: Iterable[str]) -> str:
+    """A list with no “and”."""
+    parts = list(names)
+    return separator(parts).join(parts)
+
+
+def clauses(phrases: Iterable[str]) -> str:
+    """`open A; close B`. If a list among them has semicolons, they become sentences."""
+    first, *rest = [*filter(None, phrases)] or [""]
+    if any(";" in each for each in (first, *rest)):
+        return ". ".join([first, *map(upper_first, rest)])
+    return "; ".join([first, *rest])
 
 
 def lower_first(text: str) -> str:

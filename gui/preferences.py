@@ -66,6 +66,15 @@ def set_last_folder(folder: Path) -> None:
     QSettings().setValue("folder", str(folder.absolute()))
 
 
+def slide_template() -> str:
+    """The path of the template that slides were last made on, or ""."""
+    return str(QSettings().value("slide_template", ""))
+
+
+def set_slide_template(path: str) -> None:
+    QSettings().setValue("slide_template", path)
+
+
 def shows_periods_across(table: str) -> bool:
     return bool(QSettings().value(f"layout/across/{table}", False, bool))
 

@@ -16,7 +16,14 @@ from storage.chains import (
 )
 from storage.disk.atomic import write_file, write_files
 from storage.disk.locking import Lock
-from storage.disk.reading import ConflictError, Stamp, kind_of, kind_to_write, read_bytes, refuse_existing
+from storage.disk.reading import (
+    ConflictError,
+    Stamp,
+    kind_of,
+    kind_to_write,
+    read_bytes,
+    refuse_existing,
+)
 from storage.importing.choices_and_result import (
     Choices,
     Import,

@@ -8,7 +8,7 @@ from typing import Any, TypeGuard
 from domain.data.chain import Cell, Chain, Row, fold
 from domain.data.problems import Fix, Place, Problem, capped
 from domain.data.tables import TABLES
-from domain.wording import count
+from domain.wording import count, joined
 
 _MOST_ROWS_OF_A_VALUE = 20
 _LONGEST_SHOWN = 60
@@ -40,7 +40,7 @@ def folded(cells: Sequence[Cell]) -> list[str]:
 def keys_text(chain: Chain, table: str, row: int) -> str:
     """The row's filled keys, such as “Lyon, 2”."""
     keys = chain.rows(table)[row][: len(TABLES[table].keys)]
-    return ", ".join(shown(key) for key in keys if fold(key))
+    return joined(shown(key) for key in keys if fold(key))
 
 
 def cells_of(table: str, rows: Iterable[int], column: str | None) -> list[Place]:

@@ -27,6 +27,7 @@ from domain.resolving.pairs import starts_a_route
 from domain.resolving.records import distinct
 from domain.resolving.resolved import ResolvedChain
 from domain.resolving.wildcard_table import WildcardTable
+from domain.wording import joined
 
 _MOST_REPORTED = 20
 Keys = tuple[str, ...]  # of a row, as typed; a blank one is empty
@@ -179,5 +180,5 @@ def _could_overrule(chain: Chain, table: str, rival: Keys, place: Place) -> bool
 
 
 def _cell_in_words(chain: Chain, place: Place, who: str) -> str:
-    keys = ", ".join(filter(None, _keys(chain, place))) or "all"
+    keys = joined(filter(None, _keys(chain, place))) or "all"
     return f"{place.column} that {who} sets for {keys}"

@@ -8,7 +8,7 @@ from domain.data.chain import fold
 from domain.results.design import Design
 from domain.results.roadmap import Roadmap
 from domain.results.run import Run
-from domain.wording import count, listing
+from domain.wording import clauses, count, listing
 
 _Verbs = tuple[str, str, str, str]
 
@@ -22,7 +22,7 @@ class SiteChanges(NamedTuple):
     def in_words(self, verbs: _Verbs) -> str:
         """`verbs` has one verb for each field."""
         named = zip(verbs, self, strict=True)
-        return "; ".join(f"{verb} {listing(names, 3)}" for verb, names in named if names)
+        return clauses(f"{verb} {listing(names, 3)}" for verb, names in named if names)
 
 
 def site_changes(before: Design, after: Design, skip: str = "") -> SiteChanges:
@@ -77,7 +77,7 @@ def changes_of_sites(before: Run, after: Run, verbs: _Verbs, skip: str = "") -> 
     now = site_changes(Design(old.standing), Design(new.standing), skip)
     if put_off := [site for site in now.closed if fold(site) in map(fold, new.sites_that("open"))]:
         now = now._replace(closed=[site for site in now.closed if site not in put_off])
-    return "; ".join(filter(None, [now.in_words(verbs), *later_changes(old, new, skip)]))
+    return clauses([now.in_words(verbs), *later_changes(old, new, skip)])
 
 
 def change_in_words(before: Run, after: Run) -> str:

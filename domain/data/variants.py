@@ -17,6 +17,7 @@ from domain.data.edits import Rename, free_name
 from domain.data.problems import InputError, Place, Problem, warning
 from domain.data.references import meanings
 from domain.data.tables import SITES, TABLES, Column, Table
+from domain.wording import joined
 
 BASE_NAME = "Base data"
 Identity = tuple[tuple[str, ...], int]
@@ -35,7 +36,7 @@ class RowKey(NamedTuple):
         return tuple(map(fold, self.cells)), self.repeat
 
     def describe(self) -> str:
-        return ", ".join(_shown(cell) for cell in self.cells if fold(cell)) or "all"
+        return joined(_shown(cell) for cell in self.cells if fold(cell)) or "all"
 
 
 @dataclass(frozen=True)
@@ -224,7 +225,7 @@ def find_variant(variants: Sequence[Variant], name: str) -> Variant:
         raise InputError(
             f"There is no variant {name}: only a project has variants, and this study has none."
         )
-    names = ", ".join(variant.name for variant in variants)
+    names = joined(variant.name for variant in variants)
     raise InputError(f"There is no variant {name}. Choose one of: {names}.")
 
 

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 
 from domain.data.branches import SEPARATOR, Path, known_parts, path_of
 from domain.data.chain import Chain, fold
-from domain.wording import count
+from domain.wording import count, listing
 
 _MOST_NAMED = 3
 
@@ -78,7 +78,6 @@ class Futures:
 
 
 def _either(terms: Sequence[str]) -> str:
-    is_plain = not any(" and " in term or "," in term for term in terms)
-    if is_plain and len(terms) > 2:
-        return f"{', '.join(terms[:-1])} or {terms[-1]}"
-    return (" or " if is_plain else ", or ").join(terms)
+    if any(" and " in term for term in terms):
+        return ", or ".join(terms)
+    return listing(terms, joined_by="or")

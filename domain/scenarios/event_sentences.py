@@ -49,7 +49,7 @@ def event_sentence(chain: Chain, tree: Tree, event: Event) -> str:
     is_certain = event.chance > 1 - NOISE
     chance = "certain" if is_certain else f"chance {_percent(event.chance)}"
     places = effects(chain, event.name)
-    first = _effect(chain, places[0]) if places else "it changes nothing, as no row names it"
+    first = effect_words(chain, places[0]) if places else "it changes nothing, as no row names it"
     said = [f"{event.name}, {chance}: {first}." if first else f"{event.name}, {chance}."]
     if more := Counter(place.table for place in places[bool(first) :]):
         rows = (f"{count(size, 'row')} of {TABLES[table].title}" for table, size in more.items())
@@ -113,8 +113,8 @@ def _is_sudden(chain: Chain, event: Event, place: Place) -> bool:
     return fold(record.get("applies_to")) == "capacity" and event.known > start
 
 
-def _effect(chain: Chain, place: Place) -> str:
-    """It is "" for a row that has no words of its own."""
+def effect_words(chain: Chain, place: Place) -> str:
+    """What a row does, whatever its scenario. It is "" for a row with no words of its own."""
     record = _record(chain, place)
     if any(isinstance(record.get(name), str) for name in ("factor", "rate", "unit_cost")):
         return ""

@@ -7,7 +7,7 @@ from typing import Any
 import networkx as nx
 
 from domain.data.kinds import SITE_KINDS
-from domain.wording import compact, count, listing, money, number, percent, upper_first
+from domain.wording import compact, count, listing, money, number, percent, separator, upper_first
 from reporting.style import shorten
 
 Node = Mapping[str, Any]
@@ -199,14 +199,15 @@ def _usage_lines(plant: Node) -> list[str]:
 def _pack_names(names: list[str], most_lines: int, width: int) -> list[str]:
     """As many names as fit, and a count of the rest."""
     lines: list[str] = []
+    between = separator(names)
     if most_lines < 1:
         return lines
     for index, name in enumerate(shorten(name, max(width - 4, 18)) for name in names):
         if lines and len(lines[-1]) + len(name) + 2 <= width:
-            lines[-1] += f", {name}"
+            lines[-1] += between + name
         elif len(lines) < most_lines:
             lines.append(name)
         else:
             lines[-1] += f" +{len(names) - index:,}"
             break
-    return [f"{line}," for line in lines[:-1]] + lines[-1:]
+    return [line + between[0] for line in lines[:-1]] + lines[-1:]

@@ -12,7 +12,7 @@ from domain.graphs.roadmap import NOW, roadmap_graph
 from domain.results.roadmap import Roadmap
 from domain.results.roadmap_tree import Room
 from domain.results.run import Run
-from domain.wording import count, listing, percent, upper_first
+from domain.wording import clauses, count, listing, percent, upper_first
 from reporting.diagrams.painting import paint
 from reporting.diagrams.scene import Area, Label, PageSetup, Scene, Shape, line, rounded, text_width
 from reporting.diagrams.view import NothingToDraw
@@ -174,7 +174,7 @@ class _Drawing:
         area = Area(left - _PAD, top, self._width, y - _LINE / 2 + _PAD - top)
         self._scene.shapes += [self._frame(area, node["is_shared"], bool(phrases)), *marks]
         self._scene.nodes[key] = area
-        node["does"] = "; ".join(phrase for _, phrase in self._phrases(key, maxsize))
+        node["does"] = clauses(phrase for _, phrase in self._phrases(key, maxsize))
         who = f"Scenarios: {listing(node['scenarios'], 8)}" if node["condition"] else ""
         node["tip"] = "\n".join(filter(None, (node["name"], node["does"], who)))
         return area

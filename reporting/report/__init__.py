@@ -27,6 +27,8 @@ def write_report(
 ) -> list[str]:
     """The format follows the suffix. Returns a sentence for each part that is left out."""
     refuse_to_replace_a_chain(Path(path))
+    if template:
+        template.refuse_to_be_replaced_by(Path(path))
     if (suffix := suffix_of(path, REPORT_FORMATS)) == ".xlsx":
         from xlsxwriter.exceptions import FileCreateError
 

@@ -74,7 +74,9 @@ class PictureBlock(NamedTuple):
     fitted: Fitted
 
 
-Block = Text | Subheading | KeyFigures | Timeline | TableBlock | ChartBlock | MapBlock | PictureBlock
+Block = (
+    Text | Subheading | KeyFigures | Timeline | TableBlock | ChartBlock | MapBlock | PictureBlock
+)
 
 
 @dataclass(frozen=True)
@@ -89,6 +91,7 @@ class Spread:
     split: float = 0.5  # the left column's share
     topic: str = ""  # shown above the title in place of the section's name
     is_story: bool = False  # it has larger text
+    may_share: bool = False  # with only a short `top`, it may go on an earlier page
 
 
 class Cover(NamedTuple):
@@ -124,7 +127,7 @@ class Paper(NamedTuple):
     zoom: float
     content: Area
     title: Area
-    title_size: float = 17.5
+    title_size: float = 17.0
     shows_topic: bool = True  # above the title
 
     @property
@@ -141,4 +144,4 @@ class Paper(NamedTuple):
 
 
 A4 = Paper(732.0, 517.0, 1.15, Area(32, 84, 668, 401), Area(32, 33, 668, 46))
-SLIDE = Paper(800.0, 450.0, 1.2, Area(30, 78, 740, 344), Area(30, 29, 740, 45))
+SLIDE = Paper(800.0, 450.0, 1.2, Area(30, 80, 740, 342), Area(30, 29, 740, 45))

@@ -14,6 +14,7 @@ BULLET_INDENT = 1.2  # of the text's size
 ARROW_TIP = 0.4  # of its height
 TABLE_SIZE, CELL_PADDING, ROW_PADDING = 8.5, 5.0, 2.6
 _MOST_CELL_LINES = 8
+_ROOMY = 0.85  # of a table: if its words need less, its headers keep to two lines
 _BREAKS = re.compile(r" (?!(?<=[\dkMn] )[A-Z]{3}\b)")  # an amount keeps its currency
 
 
@@ -56,6 +57,7 @@ class TableBox(NamedTuple):
     scale: float = 1.0  # of its text
     is_list: bool = False
     marked: Sequence[bool] = ()  # for each row
+    insets: Sequence[float] = ()  # for each column, further padding on its right
 
     def is_header(self, row: int) -> bool:
         return row == 0 and not self.is_list
@@ -72,10 +74,11 @@ class TableBox(NamedTuple):
         """A row's text, each within its cell's padding and at the top of the table."""
         left, padding = self.area.left, CELL_PADDING * self.scale
         for at, (text, width) in enumerate(zip(self.rows[row], self.widths, strict=True)):
+            inset = self.scale * sum(self.insets[at : at + 1])
             is_name = self.is_list and not at
             colour = palette.muted if self.is_header(row) else palette.text
             yield TextBox(
-                Area(left + padding, self.area.top, width - 2 * padding, 0),
+                Area(left + padding, self.area.top, width - 2 * padding - inset, 0),
                 text,
                 TABLE_SIZE * self.scale,
                 palette.accent_text if is_name else colour,
@@ -187,21 +190,36 @@ def least_widths(rows: Sequence[Sequence[str]], totals: int = 0) -> list[float]:
 def column_widths(rows: Sequence[Sequence[str]], total: float, totals: int = 0) -> list[float]:
     """Whole words come first. Then narrow columns get what they need, and wide ones share the rest.
 
-    Long headers wrap before cells do.
+    Long headers wrap once before cells do.
     """
 
-    def wrapping_headers(text: str, row: int) -> list[str]:
-        return _BREAKS.split(text) if row == 0 and len(text) > 9 else [text]
+    def needed(
+        header_lines: Callable[[str], list[str]], cells: Callable[[str], list[str]]
+    ) -> list[float]:
+        return _widths_for(
+            rows, totals, lambda text, row: cells(text) if row else header_lines(text)
+        )
 
-    needs = _widths_for(rows, totals, lambda text, _: [text])
-    if sum(needs) > total:
-        needs = _widths_for(rows, totals, wrapping_headers)
-    if sum(needs) <= total:
+    def whole(text: str) -> list[str]:
+        return [text]
+
+    for header_lines in (whole, _halves):
+        if sum(needs := needed(header_lines, whole)) <= total:
+            return [need + (total - sum(needs)) / len(needs) for need in needs]
+    if sum(least := needed(_halves, _BREAKS.split)) <= _ROOMY * total:
+        return _shared(least, needs, total)
+    if sum(needs := needed(_BREAKS.split, whole)) <= total:
         return [need + (total - sum(needs)) / len(needs) for need in needs]
     least = least_widths(rows, totals)
     if sum(least) > total:
         return _shared([0.0] * len(least), least, total)
     return _shared(least, needs, total)
+
+
+def _halves(text: str) -> list[str]:
+    words = _BREAKS.split(text)
+    pairs = ([" ".join(words[:at]), " ".join(words[at:])] for at in range(1, len(words)))
+    return min(pairs, key=lambda pair: max(map(len, pair)), default=[text])
 
 
 def _widths_for(

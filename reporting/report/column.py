@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from math import ceil
 
 from reporting.diagrams.scene import Area
@@ -14,12 +14,12 @@ from reporting.style import Palette, printable, shorten
 
 _HEADING, _NOTE, _TILES, _ARROW = 20.0, 8.0, 70.0, 24.0
 _LEAST_ROWS = 3  # that a table puts on one page
-_MOST_ROW_GROWTH = 20.0
+_MOST_ROW_GROWTH, _MOST_TEXT_GAP, _MOST_INSET = 30.0, 10.0, 14.0
 _SMALLEST_TABLE = 0.7  # of the usual text, before any word is broken
 _LIST_SCALE = 1.12
 _LEAST_PICTURE, _LARGEST_ZOOM = 140.0, 1.25
 _SIZES = {"body": 10.0, "point": 10.0, "lead": 12.0, "note": _NOTE, "caution": 10.0}
-_FILLING = blocks.ChartBlock | blocks.PictureBlock | blocks.MapBlock
+FILLING = blocks.ChartBlock | blocks.PictureBlock | blocks.MapBlock
 
 
 @dataclass
@@ -44,6 +44,17 @@ def _shown_rows(block: TableBlock) -> tuple[list[list[str]], int]:
     if (left_out := len(rows) - totals - block.most) <= 1:
         return [header, *rows], 0
     return [header, *rows[: block.most], *rows[len(rows) - totals :]], left_out
+
+
+def _insets(table: TableBox) -> list[float]:
+    """Numbers stand back from the text that follows them, as far as their column has room."""
+    insets = [0.0] * len(table.widths)
+    for at, (is_number, is_next) in enumerate(pairwise(table.is_number)):
+        if is_number and not is_next:
+            widest = max(measure(row[at], boxes.TABLE_SIZE, True) for row in table.rows)
+            spare = table.widths[at] / table.scale - widest - 2 * boxes.CELL_PADDING - 1
+            insets[at] = min(max(spare, 0.0), _MOST_INSET)
+    return insets
 
 
 def _space_above(content: Sequence[Block], at: int) -> float:
@@ -82,12 +93,14 @@ class Column:
         return sum(self._height(b) + _space_above(content, at) for at, b in enumerate(content))
 
     def flow(self, content: Sequence[Block], grows: bool = True, reserved: float = 0.0) -> None:
-        """Charts and pictures take the room that is left. Where there are none, tables do."""
+        """Charts and pictures take the room that is left. With none, tables or text do."""
         content = self._cut_to_the_page(content)
         needs = [self._height(block) for block in content]
-        growing = [isinstance(block, _FILLING) for block in content]
+        growing = [isinstance(block, FILLING) for block in content]
         if not any(growing):
             growing = [isinstance(block, TableBlock | blocks.Timeline) for block in content]
+        if not any(growing) and not reserved:
+            growing = [isinstance(block, blocks.Text) for block in content]
         for at, block in enumerate(content):
             self.y += _space_above(content, at)
             if not isinstance(block, TableBlock):
@@ -100,7 +113,7 @@ class Column:
 
     def _cut_to_the_page(self, content: Sequence[Block]) -> list[Block]:
         cut = list(content)
-        for at, block in enumerate(cut):
+        for at, block in reversed([*enumerate(cut)]):
             if isinstance(block, TableBlock) and block.keeps_to_its_page:
                 most = min(block.most, len(block.figures.rows))
                 while most > _LEAST_ROWS and self.needs(cut) > self._room:
@@ -134,13 +147,14 @@ class Column:
         height, top = least + extra, self.y
         match block:
             case blocks.Text():
+                height = least + min(extra, _MOST_TEXT_GAP)
                 self._add(self._text(block))
             case blocks.Subheading():
                 self._heading(block.text)
             case blocks.KeyFigures():
                 self._tiles(block.tiles)
             case blocks.Timeline():
-                height = least + min(extra, 40)
+                height = least + min(extra, 20)
                 self._timeline(block, height - 12)
             case blocks.ChartBlock():
                 self._chart(block, height)
@@ -187,7 +201,9 @@ class Column:
         for at, tile in enumerate(tiles):
             area, texts = Area(self._x + at * step, self.y, step - 8, _TILES - 12), []
             for part, (top, size, usual) in enumerate(lines):
-                line = Area(area.left + 9, area.top + top + (usual - size) / 2, room, size * LEADING)
+                line = Area(
+                    area.left + 9, area.top + top + (usual - size) / 2, room, size * LEADING
+                )
                 colour = palette.text if part == 1 else palette.muted
                 texts += [TextBox(line, tile[part], size, colour, part == 1)] if tile[part] else []
             self._add(Panel(area, palette.tint(palette.blue, 0.09), texts))
@@ -263,16 +279,21 @@ class Column:
             block.is_list,
             [False, *(tone == "strong" for tone in block.figures.tones)] if not left_out else (),
         )
-        lines = (max(len(c.lines) for c in table.cells(at, self._palette)) for at in range(len(rows)))
+        lines = (
+            max(len(c.lines) for c in table.cells(at, self._palette)) for at in range(len(rows))
+        )
         heights = [scale * (n * boxes.TABLE_SIZE * LEADING + 2 * boxes.ROW_PADDING) for n in lines]
-        return table._replace(heights=heights), more
+        return table._replace(heights=heights, insets=_insets(table)), more
 
     def _place_table(self, block: TableBlock, extra: float) -> None:
         table, more = self._table(block)
         first, above = 0 if table.is_list else 1, self._above(block)
         after = 4 + self._height(more) if more else 0.0
         fixed, page = above + sum(table.heights[:first]), self._sheets.height
-        if self._room < fixed + sum(table.heights[first:]) + after <= page and self._room < 0.6 * page:
+        if (
+            self._room < fixed + sum(table.heights[first:]) + after <= page
+            and self._room < 0.6 * page
+        ):
             self._next_page()  # Moving the whole table is better than splitting it.
         start, end = first, len(table.rows)
         while start < end:
@@ -305,7 +326,8 @@ class Column:
     def _add_rows(self, table: TableBox, chosen: list[int], extra: float) -> None:
         growth = min(extra / len(chosen), _MOST_ROW_GROWTH)
         heights = [
-            table.heights[at] + (min(growth, 4.0) if table.is_header(at) else growth) for at in chosen
+            table.heights[at] + (min(growth, 4.0) if table.is_header(at) else growth)
+            for at in chosen
         ]
         self._add(
             table._replace(

@@ -1,18 +1,19 @@
 """Lays out a spread on pages, in the largest text that it has room for."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from reporting.diagrams.scene import Area
-from reporting.report.blocks import Block, Cover, Paper, Spread, TableBlock
+from reporting.report.blocks import Block, Cover, Paper, Spread, Subheading, TableBlock
 from reporting.report.boxes import LEADING, Box, Panel, TextBox, fitting_size, magnified, measure
-from reporting.report.column import Column, Sheets, least_width
+from reporting.report.column import FILLING, Column, Sheets, least_width
 from reporting.style import LIGHT, Palette, shorten
 
 GUTTER = 28.0
 COVER_COLOUR = "#12344d"
 _MOST_SHIFT = 0.15  # of the page's width, that one side gives up to a table on the other
+_SHORT = 0.33  # of a page: even when it is enlarged, that fills little more than half
 _SCALES = (1.2, 1.0, 0.9)
 _STORY_SCALES = (1.25, 1.12, 1.0, 0.9)
 
@@ -21,7 +22,6 @@ _STORY_SCALES = (1.25, 1.12, 1.0, 0.9)
 class Page:
     boxes: list[Box] = field(default_factory=list)
     kind: Literal["content", "cover", "divider"] = "content"
-    topic: str = ""
 
 
 def pages_of(spread: Spread | Cover, topic: str, paper: Paper, palette: Palette) -> list[Page]:
@@ -36,10 +36,36 @@ def pages_of(spread: Spread | Cover, topic: str, paper: Paper, palette: Palette)
                 *_head(spread.title, topic, bool(at), paper, palette),
                 *(magnified(box, sheets.scale, left, top) for box in boxes),
             ],
-            topic=topic,
         )
         for at, boxes in enumerate(sheets.pages)
     ]
+
+
+def packed(
+    spreads: Sequence[Spread | Cover], paper: Paper, palette: Palette
+) -> list[Spread | Cover]:
+    """A spread that would leave half its page empty goes under the last one that has room."""
+    kept: list[Spread | Cover] = []
+    for spread in spreads:
+        if not (
+            isinstance(spread, Spread) and spread.may_share and _is_short(spread, paper, palette)
+        ):
+            kept.append(spread)
+            continue
+        for at, host in reversed([*enumerate(kept)]):
+            if isinstance(host, Spread):
+                both = replace(host, bottom=[*host.bottom, Subheading(spread.title), *spread.top])
+                if len(_best_fit(both, paper, palette).pages) == 1:
+                    kept[at] = both
+                    break
+        else:
+            kept.append(spread)
+    return kept
+
+
+def _is_short(spread: Spread, paper: Paper, palette: Palette) -> bool:
+    _, _, width, height = paper.content
+    return Column(Sheets(width, height, 1.0, palette), 0, width).needs(spread.top) < _SHORT * height
 
 
 def _best_fit(spread: Spread, paper: Paper, palette: Palette) -> Sheets:
@@ -65,8 +91,9 @@ def _flow(spread: Spread, sheets: Sheets) -> None:
     reserved = below.needs(spread.bottom)
     if reserved + max(column.needs(content) for column, content in sides) > sheets.height - whole.y:
         reserved = 0.0  # The bottom part gets a page of its own.
+    fills_below = any(isinstance(block, FILLING) for block in spread.bottom)
     for column, content in sides:
-        column.flow(content, reserved=reserved)
+        column.flow(content, grows=not fills_below, reserved=reserved)
     below.page, below.y = max((column.page, column.y) for column in columns)
     below.flow(spread.bottom)
 

@@ -63,7 +63,11 @@ def page_scene(page: Page, paper: Paper, palette: Palette) -> Scene:
 
 def _text(box: boxes.TextBox) -> Iterator[Label]:
     area, step = box.area, box.size * LEADING
-    x = area.right if box.align == "right" else area.left + boxes.BULLET_INDENT * box.size * box.bullet
+    x = (
+        area.right
+        if box.align == "right"
+        else area.left + boxes.BULLET_INDENT * box.size * box.bullet
+    )
     if box.bullet:
         yield Label(area.left, area.top + step / 2, "•", box.size, box.colour)
     for at, words in enumerate(box.lines):

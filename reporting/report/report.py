@@ -10,7 +10,16 @@ from domain.wording import listing, local_time
 from reporting.additions import NO_ADDITIONS, Additions
 from reporting.fonts import add_fonts_for
 from reporting.formats import DIVIDER, SECTIONS, STORY, draws_on, parts_of
-from reporting.report.blocks import A4, SLIDE, ChartBlock, Cover, Omission, Spread, TableBlock, table_page
+from reporting.report.blocks import (
+    A4,
+    SLIDE,
+    ChartBlock,
+    Cover,
+    Omission,
+    Spread,
+    TableBlock,
+    table_page,
+)
 from reporting.report.content import (
     baseline,
     basis,
@@ -24,7 +33,7 @@ from reporting.report.content import (
     what_ifs,
 )
 from reporting.report.content.subject import Subject
-from reporting.report.layout import Page, footer, pages_of
+from reporting.report.layout import Page, footer, packed, pages_of
 from reporting.report.story.story import story
 from reporting.style import LIGHT, Palette, drawing_lock, shorten, usual_palette
 from reporting.text.report_facts import name_of
@@ -113,7 +122,9 @@ class Report:
     def omissions(self, sections: Collection[str]) -> list[str]:
         parts = (part for name in SECTIONS if name in sections for part in self._parts_of(name))
         sentences = [*dict.fromkeys(part.sentence for part in parts if isinstance(part, Omission))]
-        if missing := [title for name, title in self._additions.missing if draws_on(sections, name)]:
+        if missing := [
+            title for name, title in self._additions.missing if draws_on(sections, name)
+        ]:
             sentences.append(f"Not worked out: {listing(missing, 8)}.")
         return sentences
 
@@ -121,6 +132,7 @@ class Report:
         """Of a section or of the divider, without their footers."""
         spreads, title = self._spreads_of(section, sections), SECTIONS.get(section, "")
         with drawing_lock:
+            spreads = packed(spreads, self.paper, self.palette)
             return [page for s in spreads for page in pages_of(s, title, self.paper, self.palette)]
 
     def _spreads_of(self, section: str, sections: Collection[str]) -> list[Spread | Cover]:
@@ -165,8 +177,10 @@ def _file(
     name, paper = name_of(run), template.paper if template else _PAPERS[suffix]
     with drawing_lock:
         for number, page in enumerate(pages, 1):
-            last = local_time(run.created) if paper.shows_topic else shorten(page.topic, 40)
-            text = " · ".join(filter(None, (shorten(name, 60), shorten(run.variant or "", 40), last)))
+            last = local_time(run.created) if paper.shows_topic else ""
+            text = " · ".join(
+                filter(None, (shorten(name, 60), shorten(run.variant or "", 40), last))
+            )
             if page.kind == "content":
                 page.boxes += footer(text, str(number), paper, palette)
     if suffix == ".pdf":

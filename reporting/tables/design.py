@@ -10,7 +10,7 @@ from domain.results.roadmap import Roadmap
 from domain.results.summary import decision
 from domain.results.today import todays_design
 from domain.results.working_levels import working_moves
-from domain.wording import listing, lower_first, upper_first
+from domain.wording import joined, listing, lower_first, upper_first
 from reporting.tables.table import (
     ResultColumn,
     ResultTable,
@@ -28,7 +28,7 @@ def design_table(roadmap: Roadmap) -> ResultTable:
     move_of, depots = working_moves(chain, design), dict(chain.sites(DEPOT).values())
     chosen = decision(chain, design)
     sites: list[Row] = [
-        (site.plant, site.level, site.capacity, site.investment, ", ".join(site.products))
+        (site.plant, site.level, site.capacity, site.investment, joined(site.products))
         for site in chosen.plants
     ]
     reserved = {site.plant: site.investment for site in chosen.reserved if site.investment}

@@ -1,6 +1,5 @@
 """Any number of runs in one table, each against the first."""
 
-from collections import Counter, defaultdict
 from collections.abc import Sequence
 from math import inf
 
@@ -10,7 +9,7 @@ from domain.comparisons.design_changes import change_in_words
 from domain.comparisons.differences import DataChange, cell_text, data_differences, scenario_pairs
 from domain.comparisons.parameters import what_if_title
 from domain.data.chain import Chain
-from domain.data.tables import TABLES
+from domain.data.sentences import SENTENCES
 from domain.finance.cash import later_investment
 from domain.results import risk
 from domain.results.aim import Aim
@@ -18,7 +17,7 @@ from domain.results.run import Run
 from domain.results.statuses import is_unproved
 from domain.results.summary import decision
 from domain.results.what_if import Parameter, WhatIf
-from domain.wording import count, money, percent, upper_first
+from domain.wording import money, percent, upper_first
 from reporting.tables.table import (
     ResultColumn,
     ResultTable,
@@ -27,9 +26,10 @@ from reporting.tables.table import (
     money_column,
     text_columns,
 )
+from reporting.text.data_changes import few_changes
 from reporting.text.decisions import headline
 
-_MOST_CHANGES = 2
+_MOST_CHANGES, _MOST_PHRASES = 2, 4
 
 
 def overview_table(named: Sequence[tuple[str, Run | None, Chain]]) -> ResultTable:
@@ -122,37 +122,12 @@ def _design_text(run: Run, first: Run | None) -> str:
 
 
 def data_change_in_words(before: Chain, after: Chain) -> str:
-    """A few changes one by one, and more as a count for each table."""
+    """A few changes one by one, and more in a few words."""
     changes = data_differences(before, after)
-    if len(changes) <= _MOST_CHANGES:
+    has_rules = any(each.table in SENTENCES for each in changes)
+    if len(changes) <= _MOST_CHANGES and not has_rules:
         return "; ".join(_change_in_words(each, before, after) for each in changes)
-    by_table = defaultdict(list)
-    for change in changes:
-        by_table[change.table].append(change)
-    return "; ".join(
-        f"{TABLES[name].title}: {_summary_of_changes(own)}"
-        if len(own) > 1
-        else _change_in_words(own[0], before, after)
-        for name, own in by_table.items()
-    )
-
-
-def _summary_of_changes(changes: list[DataChange]) -> str:
-    """Counts the changes, or gives the percentage if one column was scaled by one factor."""
-    ratios = {
-        (each.column, round(each.after / each.before, 3))
-        if isinstance(each.before, int | float)
-        and isinstance(each.after, int | float)
-        and each.before
-        else None
-        for each in changes
-    }
-    if len(ratios) == 1 and (only := ratios.pop()):
-        title = TABLES[changes[0].table].column(only[0]).title.lower()
-        return f"{title} {round(100 * (only[1] - 1), 1):+g}% in {count(len(changes), 'row')}"
-    kinds = Counter(change.kind for change in changes)
-    nouns = {"changed": "cell"}
-    return ", ".join(f"{count(n, nouns.get(kind, 'row'))} {kind}" for kind, n in kinds.items())
+    return upper_first(few_changes(before, after, _MOST_PHRASES))
 
 
 def _change_in_words(change: DataChange, before: Chain, after: Chain) -> str:

@@ -13,7 +13,7 @@ from domain.results.roadmap import Roadmap
 from domain.results.rules_in_use import looks_beyond_money
 from domain.results.run import Run
 from domain.results.statuses import status_label, status_sentence
-from domain.wording import NO_VALUE, count, duration, number, percent, tail_name
+from domain.wording import NO_VALUE, clauses, count, duration, number, percent, tail_name
 from reporting.tables import measures
 from reporting.tables.design import decisions_table
 from reporting.tables.roadmap import waiting_table
@@ -60,7 +60,7 @@ def run_lines(run: Run) -> Iterator[str]:
 def roadmap_lines(run: Run) -> Iterator[str]:
     """Of a run that has a design."""
     yield from [*short_run_lines(run), *filter(None, [run.message]), ""]
-    yield f"Now: {'; '.join(text for _, text in first_phrases(run.roadmap)) or 'open nothing'}."
+    yield f"Now: {clauses(text for _, text in first_phrases(run.roadmap)) or 'open nothing'}."
     yield from stage_sentences(run.roadmap) or ["Nothing is opened, expanded or closed later."]
     yield from filter(None, [knowledge_note(run)])
     yield from _waiting(run)

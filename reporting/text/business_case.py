@@ -13,7 +13,7 @@ from domain.results.periods import discount_rate
 from domain.results.run import Run
 from domain.results.statuses import status_sentence
 from domain.results.today import todays_levels
-from domain.wording import listing, percent, rounded, upper_first
+from domain.wording import clauses, listing, percent, rounded, upper_first
 from reporting.text.changes import all_changes
 from reporting.text.indicators import Figure, brief_sentence
 from reporting.text.money import payback_figure, payback_sentences, period_name, served_sentence
@@ -62,7 +62,7 @@ def range_sentence(case: BusinessCase) -> str:
 
 def changes_sentence(case: BusinessCase) -> str:
     changes = all_changes(case.compared.today, case.compared.best)
-    return f"What changes: {'; '.join(changes)}." if changes and not case.changes_nothing else ""
+    return f"What changes: {clauses(changes)}." if changes and not case.changes_nothing else ""
 
 
 def reading_sentences(case: BusinessCase) -> list[str]:

@@ -19,7 +19,7 @@ from domain.results.summary import (
 )
 from domain.results.today import todays_design
 from domain.results.working_levels import only_sizes, working_moves
-from domain.wording import count, listing, money, number, percent, upper_first
+from domain.wording import clauses, count, listing, money, number, percent, upper_first
 from reporting.text.changes import expansion_phrase, site_changes, source_changes
 from reporting.text.roadmap import later_phrases, stage_sentences
 
@@ -67,7 +67,7 @@ def headline(run: Run, most_names: int = 4) -> str:
         return "No design that pays was found yet"
     later = [] if run.design.opens_nothing else later_phrases(run.roadmap)
     most_names = min(most_names, 2) if later else most_names
-    return "; ".join([_first_step(run, run.design, most_names, bool(later)), *later])
+    return clauses([_first_step(run, run.design, most_names, bool(later)), *later])
 
 
 def _first_step(run: Run, design: Design, most_names: int, has_more: bool) -> str:
@@ -100,13 +100,13 @@ def _many_sites(chain: Chain, sites: Sequence[OpenPlant], most_names: int) -> st
 def _changes_from_today(run: Run, design: Design, today: Design, has_more: bool) -> str:
     """The sources and the expansions are named where no site changes at the start."""
     if said := site_changes(run.chain, design):
-        return upper_first("; ".join(said))
+        return upper_first(clauses(said))
     keep = f"Keep today's {site_noun(run.chain)}s"
     said = source_changes(run.chain, run.roadmap.in_use(later_too=False), today)[:2]
     if has_more:
-        return "; ".join([f"{keep} for now", *said[:1]])
+        return clauses([f"{keep} for now", *said[:1]])
     said += filter(None, [expansion_phrase(run)])
-    return "; ".join([keep, *said]) if said else f"{keep} as they are"
+    return clauses([keep, *said]) if said else f"{keep} as they are"
 
 
 def decision_sentences(run: Run) -> list[str]:

@@ -10,7 +10,7 @@ from domain.data.chain import Chain, fold
 from domain.results.roadmap import Roadmap, Stage, Step
 from domain.results.run import Run
 from domain.results.working_levels import only_sizes, working_moves
-from domain.wording import count, listing, percent, upper_first
+from domain.wording import clauses, count, listing, percent, upper_first
 
 _LONGEST_IN_A_HEADLINE = 110  # letters
 
@@ -48,7 +48,7 @@ def stage_sentences(roadmap: Roadmap, most_names: int | None = None) -> list[str
         return f"In {stage.period}{', in every future' if len(roadmap.chances) > 1 else ''}"
 
     return [
-        f"{when(stage)}: {'; '.join(step_phrases(roadmap.chain, stage.steps, most_names))}."
+        f"{when(stage)}: {clauses(step_phrases(roadmap.chain, stage.steps, most_names))}."
         for stage in roadmap.stages
     ]
 

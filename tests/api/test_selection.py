@@ -72,7 +72,7 @@ def scaled_demand():
             CHAIN.with_cell("sources", 0, "unit_cost", 11.0),
             "Sources, Stool · North: unit cost 10 → 11",
         ),
-        (scaled_demand(), "Demand: quantity +20% in 3 rows"),
+        (scaled_demand(), "Demand 20% higher"),
     ],
 )
 def test_what_a_variant_changed_in_words(chain, words):

@@ -41,8 +41,7 @@ class AxisFormat(NamedTuple):
         large = (unit for unit in units if size >= max(1.2 * unit[0], 1e4))
         scale, suffix = (0.01, "%") if is_share else next(large, (1.0, ""))
         # The reader's program chooses the steps, which are never under a tenth of the span.
-        finest = span / 10 / scale
-        step = next(s * 10 ** floor(log10(finest)) for s in (1, 2, 5, 10) if s >= _lead(finest))
+        step = round_step(span / 10) / scale
         return cls(scale, max(0, ceil(-log10(step) - 1e-9)), suffix)
 
     def text(self, value: float) -> str:
@@ -58,8 +57,10 @@ class AxisFormat(NamedTuple):
         return f'{digits}{thousands}"{self.suffix}"' if self.suffix else digits
 
 
-def _lead(value: float) -> float:
-    return value / 10 ** floor(log10(value)) - 1e-9
+def round_step(least: float) -> float:
+    """1, 2 or 5 times a power of ten."""
+    power = 10.0 ** floor(log10(least))
+    return next(each * power for each in (1, 2, 5, 10) if each * power >= least * (1 - 1e-9))
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,8 @@ class Chart:
     def shows_scale(self) -> bool:
         """Bars that carry their figures need no scale."""
         has_lines = any(each.colour and each.mark != "bar" for each in self.series)
-        return has_lines or self.has_legend and self.is_stacked or not self._labels
+        has_layers = self.is_stacked and self.has_legend and self.kind == "columns"
+        return has_lines or has_layers or not self._labels
 
     @property
     def _labels(self) -> list[str]:
@@ -146,10 +148,13 @@ class Chart:
         return replace(self, categories=self.categories[:rows], series=series, value_title=title)
 
     def with_end_labels(self, labels: Sequence[str]) -> "Chart":
-        """Stacked bars take no label beyond their end, so an unseen series carries it."""
+        """Stacked bars take no label beyond their end, so an unseen series carries it.
+
+        Its name cannot be seen either, since a legend would show it.
+        """
         stacks = zip(*(each.values for each in self.bars), strict=True)
         tops = [sum(value for value in stack if value and value > 0) for stack in stacks]
-        carrier = Series("Place of the label", tops, "", "line", labels)
+        carrier = Series("\N{ZERO WIDTH SPACE}", tops, "", "line", labels)
         if self.kind == "bars":
             low, high = self.extent
             carrier = carrier._replace(values=[(high - low) / 50] * len(tops), mark="bar")
@@ -192,11 +197,3 @@ def waterfall(
     names = [*(name for name, _ in steps), total]
     used = [each for each in series if any(value is not None for value in each.values)]
     return Chart(kind, names, used, title, is_stacked=True).with_end_labels(labels)
-
-
-def gains_chart(named: Sequence[tuple[str, float]], title: str) -> Chart:
-    """A bar for each amount: green for a gain, and red for a loss."""
-    amounts = [amount for _, amount in named]
-    inks = ["red" if amount < 0 else "green" for amount in amounts]
-    series = Series(title, amounts, labels=[*map(signed, amounts)], colours=inks)
-    return Chart("bars", [name for name, _ in named], [series], title, is_ranked=True)

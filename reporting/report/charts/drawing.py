@@ -101,7 +101,11 @@ class _Painter:
         away = (-4 if is_negative else 4) * self._zoom
         at, offset, look = (place, end), (0.0, away), ("center", "top" if is_negative else "bottom")
         if self._chart.kind == "bars":
-            at, offset, look = at[::-1], offset[::-1], ("right" if is_negative else "left", "center")
+            at, offset, look = (
+                at[::-1],
+                offset[::-1],
+                ("right" if is_negative else "left", "center"),
+            )
         label = self._axes.annotate(text, at, offset, textcoords="offset points")
         label.set(ha=look[0], va=look[1], size=TEXT_SIZE * self._zoom, color=self._palette.text)
 

@@ -58,20 +58,21 @@ def bridge(steps: Bridge, first: str, aim: Aim) -> Chart:
     return waterfall(shown, "Difference", title, colours=colours)
 
 
-def cash(found: Cash, currency: str) -> Chart:
+def cash(found: Cash, currency: str, has_labels: bool = False) -> Chart:
     """Each period's cash as a column, and their sum so far as a line with its range."""
     lines = found.lines
     expected, low, high = zip(*(line.cumulative for line in lines), strict=True)
-    named = {0, len(lines) - 1, *(at for at, line in enumerate(lines) if line is found.payback_line)}
+    has_range = max(b - a for a, b in zip(low, high, strict=True)) > 0.02 * (max(high) - min(low))
+    ends_only = has_range or len(lines) > _MOST_LABELS
     labels = [
-        compact(total) if at in named or len(lines) <= _MOST_LABELS else ""
-        for at, total in enumerate(expected)
+        compact(total) if total and (at in (0, len(lines) - 1) or not ends_only) else ""
+        for at, total in enumerate(expected if has_labels else ())
     ]
     series = [
         Series("In the period", [line.cash for line in lines], "faint"),
         Series("Cumulative", expected, "blue", "line", labels),
     ]
-    if low != high:
+    if has_range:
         series.append(Series("Best case", high, "green", "dashes"))
         series.append(Series("Worst case", low, "red", "dashes"))
     names = [line.period or "Start" for line in lines]

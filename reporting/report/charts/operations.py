@@ -1,15 +1,17 @@
 """The charts of how a design is used: its capacity, the demand served, and the distances."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from math import isfinite
 
+from domain.data.chain import fold
 from domain.finance.reach import Band
 from domain.results.run import Run
 from domain.results.summary import expected_totals
 from domain.wording import compact, percent
 from reporting.report.charts.chart import Chart, Series
 
-SERIES_COLOURS = ("blue", "orange", "green", "purple", "sky", "red")
+SERIES_COLOURS = ("blue", "orange", "green", "purple", "sky", "muted")
 
 
 def capacity_use(run: Run) -> Chart | None:
@@ -38,6 +40,29 @@ def capacity_use(run: Run) -> Chart | None:
     bars = Series(title, values, labels=[*map(percent if is_limited else compact, values)])
     title += ", on average" if periods[1:] else ""
     return Chart("bars", sites, [bars], title, is_share=is_limited, is_ranked=True)
+
+
+def use_by_site(run: Run) -> dict[str, list[float]]:
+    """By folded name: each site's capacity and its use, over all periods."""
+    totals = expected_totals(run, "capacity", ("plant",), ("capacity", "used"))
+    return {fold(site): sums for (site,), sums in totals.items()}
+
+
+def volumes(run: Run, today: Run | None = None) -> Chart | None:
+    """The capacity that each site uses, the largest first."""
+    named = [("Today", "faint", use_by_site(today))] if today else []
+    named.append(("Proposed" if today else "Capacity used", "blue", use_by_site(run)))
+    used = {
+        site: [each.get(fold(site), (0.0, 0.0))[1] for *_, each in named]
+        for site in run.chain.names("plants")
+        if any(fold(site) in each for *_, each in named)
+    }
+    sites, series = sorted(used, key=lambda site: -max(used[site])), []
+    for at, (name, colour, _) in enumerate(named):
+        values = [used[site][at] for site in sites]
+        series.append(Series(name, values, colour, labels=[*map(compact, values)]))
+    chart = Chart("bars", sites, series, "Capacity used, in all periods", is_ranked=True)
+    return replace(chart, has_legend=bool(today)) if sites else None
 
 
 def demand_served(run: Run) -> Chart:

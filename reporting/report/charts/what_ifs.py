@@ -21,6 +21,7 @@ from reporting.report.charts.operations import SERIES_COLOURS
 from reporting.style import shorten
 from reporting.tables.table import titled
 
+_MOST_STRETCH = 3  # beyond the longest of the ordinary bars
 _VERDICTS = {"Close call": "orange", "Unsettled": "muted", "Firm": "blue"}
 
 
@@ -30,7 +31,7 @@ def close_calls(calls: Sequence[Alternative]) -> Chart:
     names = [f"{'With' if call.open else 'Without'} {call.site}" for call in calls]
     if calls[0].weighs_risk:
         return _both_sides(calls, names, aim)
-    longest = longest_bar((call.loss or 0.0 for call in calls), calls[0].edge)
+    longest = _MOST_STRETCH * longest_bar((call.loss or 0.0 for call in calls), calls[0].edge)
     series = []
     for verdict, colour in _VERDICTS.items():
         own = [call.loss if call.verdict == verdict else None for call in calls]
@@ -91,7 +92,11 @@ def differences(named: Sequence[tuple[str, Run]], aim: Aim) -> Chart:
         [aim.figure(each.found) for _, each in gains],
         labels=[ranges.signed_text(each.as_read(aim)) for _, each in gains],
         colours=[
-            "muted" if not (each.is_narrow or each.size.least) else "green" if each.found > 0 else "red"
+            "muted"
+            if not (each.is_narrow or each.size.least)
+            else "green"
+            if each.found > 0
+            else "red"
             for _, each in gains
         ],
     )
@@ -164,4 +169,6 @@ def _against_emissions(curve: Curve) -> Chart:
     if (own := aim.figure(curve.plotted_profit(best))) is not None:
         series.append(Series("Recommended", [own], "orange", "dots", xs=[tonnes(best)]))
     title = titled(aim.expected, aim.currency)
-    return Chart("scatter", (), series, title, "Expected CO₂e over the horizon (t)", has_legend=True)
+    return Chart(
+        "scatter", (), series, title, "Expected CO₂e over the horizon (t)", has_legend=True
+    )

@@ -1,12 +1,11 @@
 """The baseline: how well the model agrees with what really moved."""
 
 from collections.abc import Iterator
-from functools import partial
 
 from domain.baseline.comparison import baseline_of
 from domain.comparisons.study import Study
-from reporting.report.charts import money as charts
 from reporting.report.blocks import ChartBlock, KeyFigure, KeyFigures, Spread, TableBlock, Text
+from reporting.report.charts import money as charts
 from reporting.tables.baseline import baseline_table
 from reporting.text import baseline as words
 

@@ -28,7 +28,7 @@ from reporting.tables.table import (
 )
 from reporting.text import report_facts
 
-_MOST_WARNINGS = 4
+_MOST_WARNINGS = _FEW_SCENARIOS = 4
 _ONCE = (
     "The design is chosen now, and is then run as well as it can be in each scenario, whose whole "
     "future is known by then."
@@ -46,11 +46,14 @@ def assumptions(subject: Subject) -> Iterator[Spread]:
     if warnings := [_in_words(problem) for problem in check(run.chain) if not problem.is_error]:
         left.append(Subheading("Warnings about the data"))
         left += first_few(warnings, _MOST_WARNINGS, "note", "which the Data page lists")
-    if len(run.scenarios) > 1:
-        title, table = "The scenarios", scenarios_table(run)
-    else:
-        title, table = "The demand", demand_by_product(run)
-    right = [TableBlock(title, table, 24, keeps_to_its_page=True)] if table.rows else []
+    tables = {"The scenarios": scenarios_table(run)} if len(run.scenarios) > 1 else {}
+    if len(run.scenarios) <= _FEW_SCENARIOS:
+        tables["The demand"] = demand_by_product(run)
+    right = [
+        TableBlock(title, table, 24, keeps_to_its_page=True)
+        for title, table in tables.items()
+        if table.rows
+    ]
     split = 0.62 if looks_beyond_money(run.chain) else 0.5
     yield Spread("What the figures rest on", left=left, right=right, split=split)
 
@@ -154,12 +157,14 @@ def method(subject: Subject, omissions: Sequence[str]) -> Spread:
         facts.append((SCORE, f"{scored.money(run.objective)}, a blend of these two and not money"))
     if run.kind == "solve" and run.bound is not None:
         facts += [("Bound", scored.money(run.bound)), ("Gap", gap_text(run.gap))]
-    left = [TableBlock("The run", ResultTable(text_columns("What", "Is"), facts))]
+    left: list[Block] = [TableBlock("The run", ResultTable(text_columns("What", "Is"), facts))]
     right: list[Block] = []
     table = measures_summary(run).only("Measure", "Symbol", "Value")
     known = [row for row in table.rows if row[-1] is not None]
     if known and len(run.scenarios) > 1:
         right.append(TableBlock("The measures", replace(table, rows=known)))
     if omissions:
-        right += [Subheading("Not in this report"), *(Text(each, "point") for each in omissions)]
+        (right or left).extend(
+            [Subheading("Not in this report"), *(Text(each, "point") for each in omissions)]
+        )
     return Spread("How this was worked out", left=left, right=right)

@@ -1,11 +1,9 @@
 """The business case: the saving against today by account, and then its cash."""
 
 from collections.abc import Iterator
-from functools import partial
 
 from domain.finance.business_case import BusinessCase
 from domain.results.aim import Aim
-from reporting.report.charts import money as charts
 from reporting.report.blocks import (
     Block,
     ChartBlock,
@@ -16,6 +14,7 @@ from reporting.report.blocks import (
     TableBlock,
     Text,
 )
+from reporting.report.charts import money as charts
 from reporting.tables.business_case import bridge_table, npv_table, split_tables
 from reporting.tables.money import cash_table
 from reporting.text import business_case as words
@@ -72,7 +71,7 @@ def business_case_pages(case: BusinessCase) -> Iterator[Spread | Omission]:
     yield Spread(
         title.removesuffix("."),
         [Text(" ".join(rest))] if rest else [],
-        [ChartBlock("Cumulative cash", chart, 120), Text(cash_note(case.cash, case.best), "note")],
+        [ChartBlock("Cumulative cash", chart, 150), Text(cash_note(case.cash, case.best), "note")],
         [
             TableBlock("Expected cash", cash_table(case.cash, aim.currency)),
             TableBlock(f"From the {name.lower()} to the NPV", npv_table(case)),

@@ -1,13 +1,11 @@
 """The design in detail, how it is run, and its diagrams."""
 
 from collections.abc import Iterator
-from functools import partial
 
 from domain.finance.reach import distance_bands
 from domain.results import summary
 from domain.wording import lower_first, percent
 from reporting.diagrams.view import KINDS, NothingToDraw
-from reporting.report.charts import operations as charts
 from reporting.report.blocks import (
     Block,
     ChartBlock,
@@ -19,6 +17,7 @@ from reporting.report.blocks import (
     Text,
     first_few,
 )
+from reporting.report.charts import operations as charts
 from reporting.report.content.indicators import indicator_pages
 from reporting.report.content.subject import Subject
 from reporting.tables.design import sites_table
@@ -28,6 +27,7 @@ from reporting.text.decisions import later_sentences, not_opened_sentence, sites
 from reporting.text.roadmap import foresight_sentence
 
 _MOST_ROWS, _MOST_EXPANSIONS = 30, 10
+_FEW_ROWS = 7  # which leave room for a chart
 
 
 def design(subject: Subject) -> Iterator[Spread]:
@@ -35,7 +35,7 @@ def design(subject: Subject) -> Iterator[Spread]:
     if not (subject.is_operating and run.design):
         return
     left: list[Block] = []
-    if (sites := sites_table(run.roadmap, 6)).rows:
+    if (sites := sites_table(run.roadmap, 3)).rows:
         left.append(TableBlock("The sites", sites, _MOST_ROWS))
     if not_opened := not_opened_sentence(run.roadmap):
         left.append(Text(not_opened, "note"))
@@ -49,7 +49,10 @@ def design(subject: Subject) -> Iterator[Spread]:
     if (spend := spend_by_vendor(run, 4)).rows:
         right.append(TableBlock("Whom to buy from", spend, _MOST_ROWS))
     split = 0.62 if run.roadmap.has_timing else 0.55  # its decisions take more words
-    yield Spread(sites_title(run.chain), left=left, right=right, split=split)
+    rows = (len(each.figures.rows) for each in (*left, *right) if isinstance(each, TableBlock))
+    chart = charts.volumes(run) if sum(rows) <= _FEW_ROWS else None
+    bottom = [ChartBlock("What each site handles", chart, 110)] if chart else []
+    yield Spread(sites_title(run.chain), left=left, right=right, bottom=bottom, split=split)
     if run.plan:
         yield _operation(subject)
     yield from indicator_pages(subject)

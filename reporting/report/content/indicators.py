@@ -27,12 +27,15 @@ def indicator_pages(subject: Subject) -> Iterator[Spread]:
             named = {upper_first(subject.study.today_name): case.compared.today}
             table = tables.indicators_table(named | {"The design": case.compared.best})
             where = ", where that can be operated" if case.compared.fails_in else ""
-            yield Spread(f"Beside {subject.study.today_name}{where}", [TableBlock("", table)])
+            title = f"Beside {subject.study.today_name}{where}"
+            yield Spread(title, [TableBlock("", table)], may_share=True)
     if (limits := limits_table(run, today)).rows:
         notes = [Text(note, "note")] if (note := limits_note(run, today)) else []
         savings = [Text(each, "point") for each in saving_sentences(run)]
-        table_block = TableBlock("Limits", with_savings(limits, run))
-        yield Spread(limits_sentence(run).removesuffix("."), [table_block, *savings, *notes])
+        table_block = TableBlock("", with_savings(limits, run))
+        yield Spread(
+            limits_sentence(run).removesuffix("."), [table_block, *savings, *notes], may_share=True
+        )
 
 
 def compared(entries: Sequence[VariantRun]) -> Iterator[Spread]:
@@ -40,7 +43,9 @@ def compared(entries: Sequence[VariantRun]) -> Iterator[Spread]:
     for first in range(1, len(costed), _MOST_COLUMNS - 1):  # each page has the first run
         named = dict([costed[0], *costed[first : first + _MOST_COLUMNS - 1]])
         if (table := tables.indicators_table(named)).rows:
-            yield Spread(f"{topics(*named.values())}, side by side", [TableBlock("", table)])
+            yield Spread(
+                f"{topics(*named.values())}, side by side", [TableBlock("", table)], may_share=True
+            )
 
 
 def _service(subject: Subject) -> list[Block]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from math import isclose
 
 from domain.finance.margins import By, Margin, Margins, margins_of
@@ -10,8 +9,8 @@ from domain.results import summary
 from domain.results.accounts import ACCOUNTS
 from domain.wording import money as in_money
 from domain.wording import percent, rounded
-from reporting.report.charts import money as charts
 from reporting.report.blocks import ChartBlock, Omission, Spread, TableBlock, Text
+from reporting.report.charts import money as charts
 from reporting.report.content.business_case import business_case_pages, split_pages
 from reporting.report.content.subject import Subject
 from reporting.tables.accounts import period_accounts

@@ -1,11 +1,10 @@
-"""The first page: what to do, what it is worth, and how sure that is."""
+"""The summary on one page: what to do, what it is worth, and how sure that is."""
 
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from math import inf
 
-from domain.checks.exploits import exploits
 from domain.comparisons import close_calls, sweeps
 from domain.comparisons.study import Study
 from domain.finance.business_case import BusinessCase
@@ -25,8 +24,8 @@ from reporting.text.decisions import headline, idle_plants_sentence, open_sites_
 from reporting.text.indicators import brief_sentence, indicator_figures
 from reporting.text.limits import limits_sentence
 from reporting.text.money import payback_figure, payback_sentence
-from reporting.text.saving_split import split_sentence
 from reporting.text.roadmap import waiting_sentences
+from reporting.text.saving_split import split_sentence
 
 _MOST_REASONS = 12
 
@@ -34,7 +33,7 @@ _MOST_REASONS = 12
 def recommendation(subject: Subject) -> Iterator[Spread]:
     run, study = subject.run, subject.study
     cautions = [report_facts.STALE if study.stale else "", idle_plants_sentence(run)]
-    cautions += exploits(run)
+    cautions += subject.cautions
     if _serves_less(subject.case):
         cautions.append(_like_for_like(subject))
     top: list[Block] = [Text(text, "caution") for text in cautions if text]
@@ -45,7 +44,7 @@ def recommendation(subject: Subject) -> Iterator[Spread]:
     points = [*_points(subject), *reasons[:_MOST_REASONS]]
     if len(reasons) > _MOST_REASONS:
         points.append(f"And {count(len(reasons) - _MOST_REASONS, 'more cell')}.")
-    what = "A given design" if run.kind == "evaluate" else "Recommendation"
+    what = "A given design" if run.kind == "evaluate" else "Summary"
     picture = _picture(subject)
     yield Spread(
         run_title(run) if run.kind == "evaluate" and run.label and run.scenarios else headline(run),

@@ -1,12 +1,10 @@
 """The risk: the scenarios, the frontier, and what planning for uncertainty is worth."""
 
 from collections.abc import Iterator
-from functools import partial
 
 from domain.comparisons.differences import design_differences
 from domain.results.risk import statistics
 from domain.wording import rounded, tail_name
-from reporting.report.charts import risk as charts
 from reporting.report.blocks import (
     Block,
     ChartBlock,
@@ -16,6 +14,7 @@ from reporting.report.blocks import (
     TableBlock,
     Text,
 )
+from reporting.report.charts import risk as charts
 from reporting.report.content.recommendation import spread_sentence
 from reporting.report.content.subject import Subject
 from reporting.tables import measures
@@ -59,9 +58,7 @@ def _scenarios(subject: Subject) -> Spread:
     title = (
         spread_sentence(statistics(run.scenarios, level), aim).partition(". ")[0].removesuffix(".")
     )
-    return Spread(
-        title, left=[ChartBlock(heading, bars)], right=right
-    )
+    return Spread(title, left=[ChartBlock(heading, bars)], right=right)
 
 
 def _value(subject: Subject, sentences: list[str]) -> Spread:
@@ -75,9 +72,9 @@ def _value(subject: Subject, sentences: list[str]) -> Spread:
             title = "Where the design for the average differs"
             left.append(TableBlock(title, table, 16, keeps_to_its_page=True))
     series = measures.results_by_design(run)
-    chart = ChartBlock(
-        "Scenario by scenario", charts.compared(series, aim)
-    )
+    chart = ChartBlock("Scenario by scenario", charts.compared(series, aim))
+    if not isinstance(left[-1], TableBlock):
+        return Spread(first.removesuffix("."), [*left[1:], chart])
     return Spread(first.removesuffix("."), left=left, right=[chart])
 
 

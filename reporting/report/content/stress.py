@@ -22,10 +22,14 @@ def stress_pages(study: Study) -> Iterator[Spread]:
     chart = ChartBlock("", partial(outage_chart, found=found), 220)
     yield Spread(title.removesuffix("."), left=left, right=[chart], split=0.4, topic=STRESS)
     heading = f"Each site down for {words.outage_text(found.test)}"
-    yield Spread(heading, [Text(words.LASTS, "note"), TableBlock("", table)], topic=STRESS)
+    yield Spread(
+        heading, [Text(words.LASTS, "note"), TableBlock("", table)], topic=STRESS, may_share=True
+    )
     if said := words.protection_findings(found):
         top: list[Block] = [Text(each, "point") for each in said]
         top.append(Text(" ".join(words.protection_notes(found.test)), "note"))
         if (table := protection_table(found)).rows:
             top.append(TableBlock("", table))
-        yield Spread("What protection costs, and what it saves", top, topic=PROTECTION)
+        yield Spread(
+            "What protection costs, and what it saves", top, topic=PROTECTION, may_share=True
+        )

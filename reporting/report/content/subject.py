@@ -2,6 +2,7 @@
 
 from functools import cached_property
 
+from domain.checks.exploits import exploits
 from domain.comparisons.close_calls import Alternative, close_calls
 from domain.comparisons.study import Study
 from domain.comparisons.sweeps import Swing, swings_of
@@ -30,6 +31,11 @@ class Subject:
         """False in a cost study, and where negative prices stand for the cost of delivery."""
         accounts = expected_accounts(self.run)
         return accounts is not None and accounts.revenue > 0
+
+    @cached_property
+    def cautions(self) -> list[str]:
+        """Where the result rests on something that is free by accident."""
+        return exploits(self.run)
 
     @cached_property
     def cash(self) -> Cash | None:

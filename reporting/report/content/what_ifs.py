@@ -1,7 +1,6 @@
 """Why this design, what would change it, and the variants side by side."""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
 
 from domain.comparisons import close_calls
 from domain.comparisons import differences as compare
@@ -10,10 +9,10 @@ from domain.comparisons.study import VariantRun
 from domain.comparisons.sweeps import overview_sentences, sweeps_of
 from domain.results.aim import Aim
 from domain.wording import count, listing
-from reporting.report.charts import what_ifs as charts
 from reporting.report.blocks import Block, ChartBlock, Spread, TableBlock, Text
-from reporting.report.content.subject import Subject
+from reporting.report.charts import what_ifs as charts
 from reporting.report.charts.money import bridge
+from reporting.report.content.subject import Subject
 from reporting.style import shorten
 from reporting.tables import what_ifs as tables
 from reporting.tables.curves import curve_table

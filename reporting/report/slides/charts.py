@@ -12,7 +12,7 @@ from pptx.oxml.ns import nsdecls
 from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
 
-from reporting.report.charts.chart import TEXT_SIZE, AxisFormat, Chart, Series
+from reporting.report.charts.chart import TEXT_SIZE, AxisFormat, Chart, Series, round_step
 from reporting.report.slides.markup import Look, as_text
 from reporting.style import printable, shorten
 from storage.api import write_text
@@ -82,7 +82,9 @@ class NativeChart:
     def _plots(self) -> str:
         chart, same = self._chart, '<c:varyColors val="0"/>'
         bars, lines = (
-            "".join(self._series(*e) for e in enumerate(chart.series) if (e[1].mark == "bar") == is_bar)
+            "".join(
+                self._series(*e) for e in enumerate(chart.series) if (e[1].mark == "bar") == is_bar
+            )
             for is_bar in (True, False)
         )
         if self._is_scatter:
@@ -162,7 +164,9 @@ class NativeChart:
         elif chart.is_share and 0.9 < high <= 1 + 1e-9:
             most = 1.0
         scale = AxisFormat.of(low, high, chart.is_share) if chart.shows_scale else None
-        ends = (f'<c:{e} val="{v!r}"/>' for e, v in (("max", most), ("min", least)) if v is not None)
+        ends = (
+            f'<c:{e} val="{v!r}"/>' for e, v in (("max", most), ("min", least)) if v is not None
+        )
         values = self._axis(2, "b" if lies else "l", chart.value_title, scale, "".join(ends))
         between = f'<c:crossBetween val="{"midCat" if self._is_scatter else "between"}"/>'
         # Lying bars are listed from the top, which would put their scale there too.
@@ -171,11 +175,17 @@ class NativeChart:
             xs = [x for each in chart.series for x in each.xs]
             scale = AxisFormat.of(min(xs), max(xs), False)
             across = self._axis(1, "b", chart.category_title, scale)
-            across = f'<c:valAx>{across}<c:crosses val="autoZero"/>{between}</c:valAx>'
+            span = max(xs) - min(xs)  # left to itself, a program crowds the numbers
+            step = (
+                f'<c:majorUnit val="{round_step(span / 4)!r}"/>' if span > 1e-6 * abs(xs[0]) else ""
+            )
+            across = f'<c:valAx>{across}<c:crosses val="autoZero"/>{between}{step}</c:valAx>'
         else:
             across = self._axis(1, "l" if lies else "b", chart.category_title, None)
             every = '<c:tickLblSkip val="1"/>' if lies or not self._names[_MOST_WRAPPED:] else ""
-            across = f'<c:catAx>{across}<c:crosses val="autoZero"/><c:auto val="0"/>{every}</c:catAx>'
+            across = (
+                f'<c:catAx>{across}<c:crosses val="autoZero"/><c:auto val="0"/>{every}</c:catAx>'
+            )
         return f"{across}<c:valAx>{values}</c:valAx>"
 
     def _axis(
@@ -192,13 +202,19 @@ class NativeChart:
             grid = look.line(look.palette.grid)
             parts.append(f"<c:majorGridlines><c:spPr>{grid}</c:spPr></c:majorGridlines>")
         if title:
-            words = self._words(title, "muted", ' rot="-5400000" vert="horz"' if side == "l" else "")
+            words = self._words(
+                title, "muted", ' rot="-5400000" vert="horz"' if side == "l" else ""
+            )
             parts.append(f'<c:title>{words}<c:overlay val="0"/></c:title>')
         if scale:
-            parts.append(f'<c:numFmt formatCode="{as_text(scale.code)}" sourceLinked="0"/>')
-        place = "low" if has_names or (scale and self._is_scatter) else "nextTo" if scale else "none"
+            code = as_text(f"{scale.code};-{scale.code};0")
+            parts.append(f'<c:numFmt formatCode="{code}" sourceLinked="0"/>')
+        place = (
+            "low" if has_names or (scale and self._is_scatter) else "nextTo" if scale else "none"
+        )
         parts.append(
-            f'<c:majorTickMark val="none"/><c:minorTickMark val="none"/><c:tickLblPos val="{place}"/>'
+            '<c:majorTickMark val="none"/><c:minorTickMark val="none"/>'
+            f'<c:tickLblPos val="{place}"/>'
             f"<c:spPr>{look.line(look.palette.faint if has_names else '')}</c:spPr>"
         )
         parts.append(self._text_look("text" if has_names else "muted", ' rot="0" vert="horz"'))
@@ -207,13 +223,8 @@ class NativeChart:
     def _legend(self) -> str:
         if not self._chart.has_legend:
             return ""
-        unseen = "".join(
-            f'<c:legendEntry><c:idx val="{at}"/><c:delete val="1"/></c:legendEntry>'
-            for at, each in enumerate(self._chart.series)
-            if not each.colour
-        )
         look = f'<c:overlay val="0"/>{self._text_look("text")}'
-        return f'<c:legend><c:legendPos val="t"/>{unseen}{look}</c:legend>'
+        return f'<c:legend><c:legendPos val="t"/>{look}</c:legend>'
 
 
 def number_format(label: str, value: float) -> str:
@@ -234,7 +245,9 @@ def _shown(has_value: bool) -> str:
 
 
 def _points(texts: Sequence[str | None]) -> str:
-    points = (f'<c:pt idx="{at}"><c:v>{v}</c:v></c:pt>' for at, v in enumerate(texts) if v is not None)
+    points = (
+        f'<c:pt idx="{at}"><c:v>{v}</c:v></c:pt>' for at, v in enumerate(texts) if v is not None
+    )
     return f'<c:ptCount val="{len(texts)}"/>{"".join(points)}'
 
 

@@ -53,17 +53,30 @@ def slides(pages: Iterable[Page], title: str, template: Template) -> bytes:
 def _fill(slide: Any, layout: Any, box: TextBox, number: int, template: Template) -> None:
     """In the layout's placeholder for it, or else in a text box."""
     kinds = _PLACEHOLDERS[box.role]
-    fitting = (p for kind in kinds for p in layout.placeholders if p.placeholder_format.type == kind)
+    fitting = (
+        p for kind in kinds for p in layout.placeholders if p.placeholder_format.type == kind
+    )
     if (source := next((each for each in fitting if each.width), None)) is not None:
         slide.shapes.clone_placeholder(source)
         shape = slide.shapes[-1]
         shape.text_frame.text = "\n".join(map(printable, box.text.splitlines()))
         _shrink_to_fit(shape, source, box, template)
+        if box.role == "footer":  # LibreOffice drops the look of a footer with no place of its own
+            place = source.left, source.top, source.width, source.height
+            shape.left, shape.top, shape.width, shape.height = place
     elif box.role == "subtitle":
-        (title,) = (p for p in layout.placeholders if p.placeholder_format.idx == slide.shapes[0].placeholder_format.idx)
+        (title,) = (
+            p
+            for p in layout.placeholders
+            if p.placeholder_format.idx == slide.shapes[0].placeholder_format.idx
+        )
         above = text_area(title, template.look.zoom)
         area = above._replace(top=min(above.bottom + 6, template.paper.height - 70), height=60)
-        shape = add_text(slide.shapes, [box._replace(area=area, colour=template.look.palette.text)], template.look)
+        shape = add_text(
+            slide.shapes,
+            [box._replace(area=area, colour=template.look.palette.text)],
+            template.look,
+        )
     elif box.role == "number":
         shape = add_text(slide.shapes, [box], template.look)
     else:
@@ -76,7 +89,7 @@ def _shrink_to_fit(shape: Any, source: Any, box: TextBox, template: Template) ->
     """A title here is a sentence, which the template's own size may be too large for."""
     zoom, usual = template.look.zoom, text_size(source)
     area, stretch = text_area(source, zoom), template.title_stretch
-    most = usual / zoom if box.role != "title" else min(usual / zoom, box.size)
+    most = usual / zoom if box.role == "footer" else min(usual / zoom, box.size)
     size = fitting_size(box.text, area._replace(width=area.width / stretch), most, box.bold)
     if box.role != "number" and size * zoom < usual - 0.2:
         for paragraph in shape.text_frame.paragraphs:

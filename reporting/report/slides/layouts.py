@@ -28,11 +28,15 @@ def choose_layouts(deck: Any) -> dict[str, Any]:
     def of_type(name: str) -> Iterator[Any]:
         return (layout for layout in titled if layout.element.get("type") == name)
 
-    roomy = [each for each in titled if _area(_title(each)).bottom < 0.36 * deck.slide_height / Pt(1)]
+    roomy = [
+        each for each in titled if _area(_title(each)).bottom < 0.36 * deck.slide_height / Pt(1)
+    ]
     if not roomy:
         return {}
     content = min(roomy, key=lambda each: (each.element.get("type") != "titleOnly", others(each)))
-    covers = (e for e in titled if _of_kind(e, (PP_PLACEHOLDER.CENTER_TITLE, PP_PLACEHOLDER.SUBTITLE)))
+    covers = (
+        e for e in titled if _of_kind(e, (PP_PLACEHOLDER.CENTER_TITLE, PP_PLACEHOLDER.SUBTITLE))
+    )
     cover = next(of_type("title"), None) or next(covers, content)
     return {"content": content, "cover": cover, "divider": next(of_type("secHead"), cover)}
 
@@ -48,7 +52,9 @@ def _title(layout: Any) -> Any:
 
 def _area(shape: Any) -> Area:
     """In points."""
-    return Area(*((each or 0) / Pt(1) for each in (shape.left, shape.top, shape.width, shape.height)))
+    return Area(
+        *((each or 0) / Pt(1) for each in (shape.left, shape.top, shape.width, shape.height))
+    )
 
 
 def _inherited(placeholder: Any, path: str) -> list[str]:
@@ -121,6 +127,7 @@ def _clear_of(content: Area, shape: Area) -> Area:
         content._replace(width=shape.left - content.left),
         content._replace(height=shape.top - content.top),
     )
-    best = max(cuts, key=lambda cut: cut.width * cut.height)
+    # Width counts twice, since content that is narrower than its title looks lopsided.
+    best = max(cuts, key=lambda cut: max(cut.width, 0) ** 2 * cut.height)
     is_large = best.width * best.height >= _LEAST_KEPT * content.width * content.height
     return best if is_large else content

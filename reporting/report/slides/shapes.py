@@ -123,18 +123,20 @@ def _add_table(shapes: Any, box: boxes.TableBox, look: Look) -> None:
     table._tbl.tblPr.find(qn("a:tableStyleId")).text = _PLAIN_TABLE
     for column, width in zip(table.columns, box.widths, strict=True):
         column.width = look.length(width)
-    side, top = look.length(box.scale * (boxes.CELL_PADDING - 1)), look.length(1.5)
-    margins = f'marL="{side}" marR="{side}" marT="{top}" marB="{top}"'
+    side, top = box.scale * (boxes.CELL_PADDING - 1), look.length(1.5)
     for at, (row, height) in enumerate(zip(table.rows, box.heights, strict=True)):
         row.height = look.length(height)
-        edges = look.line(box.rule_under(at, palette), tag="lnB")
-        if at:
-            edges = look.line(box.rule_under(at - 1, palette), tag="lnT") + edges
-        cell_look = f'{margins} anchor="{"b" if box.is_header(at) else "ctr"}"'
-        cell_look = f"<a:tcPr {cell_look}>{edges}{look.fill(box.fill_of(at, palette))}</a:tcPr>"
-        for cell, text in zip(row.cells, box.cells(at, palette), strict=True):
+        paint = look.line(box.rule_under(at - 1, palette), tag="lnT") if at else ""
+        paint += look.line(box.rule_under(at, palette), tag="lnB")
+        paint += look.fill(box.fill_of(at, palette))
+        anchor = "b" if box.is_header(at) else "ctr"
+        for cell, text, inset in zip(row.cells, box.cells(at, palette), box.insets, strict=True):
+            left, right = look.length(side), look.length(side + inset * box.scale)
+            margins = f'marL="{left}" marR="{right}" marT="{top}" marB="{top}"'
             body = f"<a:bodyPr/><a:lstStyle/>{_paragraph(text, look, spacing=100)}"
-            cell._tc[:] = _parsed(f"<a:txBody>{body}</a:txBody>{cell_look}")
+            cell._tc[:] = _parsed(
+                f'<a:txBody>{body}</a:txBody><a:tcPr {margins} anchor="{anchor}">{paint}</a:tcPr>'
+            )
     names = [row[0] for row in box.rows] if box.is_list else box.rows[0]
     _describe(frame, "Table", f"A table of: {'; '.join(filter(None, names))}.")
 
@@ -148,7 +150,11 @@ def _add_chart(shapes: Any, box: boxes.ChartBox, look: Look) -> None:
     data = NativeChart(box.chart, *size, look._replace(zoom=look.zoom * box.scale))
     frame = shapes.add_chart(None, *look.frame(box.area), data)
     title = box.title or box.chart.value_title
-    _describe(frame, f"Chart: {title}", f"A chart. {box.title}. {box.chart.description}".replace(". . ", ". "))
+    _describe(
+        frame,
+        f"Chart: {title}",
+        f"A chart. {box.title}. {box.chart.description}".replace(". . ", ". "),
+    )
 
 
 def _add_picture(shapes: Any, figure: Figure, area: Area, title: str, look: Look) -> None:

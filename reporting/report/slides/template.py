@@ -48,6 +48,13 @@ class Template:
     paper: Paper
     look: Look
     title_stretch: float = 1.0
+    path: Path | None = None
+
+    def refuse_to_be_replaced_by(self, output: Path) -> None:
+        if self.path and self.path.exists() and output.exists() and output.samefile(self.path):
+            raise InputError(
+                f"The slides would replace their template, {self.path.name}. Choose another name."
+            )
 
     def opened(self) -> tuple[Any, dict[str, Any]]:
         """A presentation with no slides, and its layout for each kind of page."""
@@ -73,7 +80,7 @@ def read_template(path: Path) -> Template:
         )
     try:
         with drawing_lock:
-            return _template(_as_presentation(content, path.name), path.name)
+            return _template(_as_presentation(content, path.name), path)
     except InputError:
         raise
     except _DAMAGED as error:
@@ -82,19 +89,19 @@ def read_template(path: Path) -> Template:
         ) from error
 
 
-def _template(content: bytes, name: str) -> Template:
+def _template(content: bytes, path: Path) -> Template:
     deck = _without_slides(Presentation(io.BytesIO(content)))
     if not (layouts := choose_layouts(deck)):
         raise InputError(
-            f"The template {name} has no layout with a title at the top. In PowerPoint, choose "
-            "View > Slide Master and add one, such as Title Only."
+            f"The template {path.name} has no layout with a title at the top. In PowerPoint, "
+            "choose View > Slide Master and add one, such as Title Only."
         )
     layout = layouts["content"]
     theme, paper = Theme(layout), paper_of(deck, layout)
     palette = theme.palette(deck.slide_width, deck.slide_height)
     look = Look(palette, theme.names, paper.zoom, theme.stretch("minor"))
     stretch = theme.stretch("major") * (_CAPITALS if has_capital_titles(layout) else 1.0)
-    return Template(content, paper, look, stretch)
+    return Template(content, paper, look, stretch, path)
 
 
 def _as_presentation(content: bytes, name: str) -> bytes:

@@ -60,7 +60,9 @@ class Theme:
             return colour
         hue, light, saturation = colorsys.rgb_to_hls(*(b / 255 for b in bytes.fromhex(colour[1:])))
         light = min(light * changes[qn("a:lumMod")] + changes.get(qn("a:lumOff"), 0.0), 1.0)
-        return "#" + bytes(round(255 * v) for v in colorsys.hls_to_rgb(hue, light, saturation)).hex()
+        return (
+            "#" + bytes(round(255 * v) for v in colorsys.hls_to_rgb(hue, light, saturation)).hex()
+        )
 
     def _background(self, width: int, height: int) -> str:
         """That of a shape that covers the slide, or else the layout's, or else the master's."""
