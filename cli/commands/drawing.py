@@ -40,15 +40,19 @@ def register(subparsers: Any) -> None:
     )
     diagram.set_defaults(handler=_diagram)
 
-    summary = "write a study as a PDF or slides for the people who sign, or as a workbook"
+    summary = "write slides or a PDF for a board, or a workbook with the full plan"
     report = subparsers.add_parser("report", help=summary, description=summary)
     _add_run_arguments(report, REPORT_FORMATS)
     add = report.add_argument
     about = f"of a PDF or slides (default: all): {', '.join(SECTIONS)}"
     add("--sections", type=list_of(one_of(list(SECTIONS))), metavar="LIST", help=about)
-    about = "first work out what the sections lack, such as the close calls"
+    about = "first do the analyses that are still missing, such as the close calls"
     add("--complete", action="store_true", help=about)
-    add("--template", metavar="FILE", help="a company's .pptx or .potx, to make the slides on")
+    add(
+        "--template",
+        metavar="FILE",
+        help="make the slides on your company's template: a .pptx or .potx",
+    )
     report.set_defaults(handler=_report)
 
     for parser in (diagram, report):

@@ -143,5 +143,5 @@ class Paper(NamedTuple):
         return self.content.bottom
 
 
-A4 = Paper(732.0, 517.0, 1.15, Area(32, 84, 668, 401), Area(32, 33, 668, 46))
-SLIDE = Paper(800.0, 450.0, 1.2, Area(30, 80, 740, 342), Area(30, 29, 740, 45))
+A4 = Paper(732.0, 517.0, 1.15, Area(32, 90, 668, 395), Area(32, 33, 668, 46))
+SLIDE = Paper(800.0, 450.0, 1.2, Area(30, 82, 740, 340), Area(30, 29, 740, 45))

@@ -12,7 +12,8 @@ from reporting.report.boxes import LEADING, Box, Panel, TableBox, TextBox, measu
 from reporting.report.charts.chart import Chart
 from reporting.style import Palette, printable, shorten
 
-_HEADING, _NOTE, _TILES, _ARROW = 20.0, 8.0, 70.0, 24.0
+_HEADING_SIZE = 10.0
+_HEADING, _NOTE, _TILES, _ARROW = 18.0, 8.0, 70.0, 24.0
 _LEAST_ROWS = 3  # that a table puts on one page
 _MOST_ROW_GROWTH, _MOST_TEXT_GAP, _MOST_INSET = 30.0, 10.0, 14.0
 _SMALLEST_TABLE = 0.7  # of the usual text, before any word is broken
@@ -176,17 +177,17 @@ class Column:
         return TextBox(self._area(0), text, _SIZES[role], colour, bullet=role == "point").sized()
 
     def _heading(self, text: str, unit: str = "") -> None:
-        area, unit = self._area(11 * LEADING), shorten(unit, 40)
+        area, unit = self._area(_HEADING_SIZE * LEADING), shorten(unit, 40)
         aside = measure(unit, _NOTE) + 8 if unit else 0.0
-        room, size = self._width - aside, 11.0
+        room, size = self._width - aside, _HEADING_SIZE
         if (needed := measure(printable(text), size, True) + 2) > room:
             self._sheets.is_cramped = True
             size *= max(room / needed, 0.8)
-            text = shorten(text, int(len(text) * room * 11 / (size * needed) + 0.01))
+            text = shorten(text, int(len(text) * room * _HEADING_SIZE / (size * needed) + 0.01))
         if text:
             self._add(TextBox(area._replace(width=room), text, size, self._palette.text, True))
         if unit:
-            beside = Area(area.right - aside, area.top + 3, aside, _NOTE * LEADING)
+            beside = Area(area.right - aside, area.top + 2, aside, _NOTE * LEADING)
             self._add(TextBox(beside, unit, _NOTE, self._palette.muted, align="right"))
         self.y += _HEADING
 

@@ -13,7 +13,7 @@ from reporting.style import LIGHT, Palette, shorten
 GUTTER = 28.0
 COVER_COLOUR = "#12344d"
 _MOST_SHIFT = 0.15  # of the page's width, that one side gives up to a table on the other
-_SHORT = 0.33  # of a page: even when it is enlarged, that fills little more than half
+_SHORT = 0.27  # of a page: even when it is enlarged, that fills little more than half
 _SCALES = (1.2, 1.0, 0.9)
 _STORY_SCALES = (1.25, 1.12, 1.0, 0.9)
 

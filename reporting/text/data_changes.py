@@ -47,6 +47,12 @@ _READ_BACK = ("limits", "duties", "factors")
 _MOST_READ = 2
 
 
+def rule_sentence(chain: Chain, row: int) -> str:
+    """A row of `limits`, for a reader who has not seen the tables."""
+    said = limit_sentence(chain, row).replace(" on lanes", " between sites")
+    return said.replace(" that lanes bring", " that other sites send")
+
+
 def few_changes(before: Chain, after: Chain, most: int) -> str:
     """The first of them, and a count of the rest. Empty if nothing differs."""
     said = data_change_phrases(before, after)
@@ -111,7 +117,7 @@ def _read_back(table: str, before: Chain, after: Chain) -> list[str]:
         return []
     if table != "limits":
         return [*filter(None, (effect_words(after, Place(table, at)) for at in rows))]
-    said = [lower_first(limit_sentence(after, at)).removesuffix(".") for at in rows]
+    said = [lower_first(rule_sentence(after, at)).removesuffix(".") for at in rows]
     dropped = [f"“{name}”" for name in before.names(table) if name not in after.names(table)]
     return [*filter(None, said), *([f"without the rule {listing(dropped, 2)}"] if dropped else [])]
 

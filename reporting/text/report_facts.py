@@ -12,7 +12,7 @@ STALE = "The data has changed since this run. The report shows the data that the
 
 
 def name_of(run: Run) -> str:
-    return run.chain.name or "Supply chain"
+    return run.chain.name or "Supply network"
 
 
 def cautions(run: Run, stale: bool) -> list[str]:

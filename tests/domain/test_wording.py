@@ -54,6 +54,16 @@ def test_listing():
     assert wording.listing("ABCDE", most=2) == "A, B and 3 more"
 
 
+def test_names_that_hold_commas_are_kept_apart():
+    towns = ["DC Toulouse, FR", "Porto", "DC Graz, AT", "Lyon"]
+    assert wording.listing(towns[:2]) == "DC Toulouse, FR; and Porto"
+    assert wording.listing(towns, 2) == "DC Toulouse, FR; Porto; and 2 more"
+    assert wording.joined(towns[:3]) == "DC Toulouse, FR; Porto; DC Graz, AT"
+    assert wording.listing(["1,200 t", "A (B, C)", "“D, E”"]) == "1,200 t, A (B, C) and “D, E”"
+    assert wording.clauses(["open A and B", "", "close C"]) == "open A and B; close C"
+    assert wording.clauses(["open A, FR; and B", "close C"]) == "open A, FR; and B. Close C"
+
+
 @pytest.mark.parametrize("status", ["stopped", "time_limit", "failed"])
 def test_an_unfinished_run_is_never_called_optimal(status):
     run = replace(NORTH, status=status, bound=3465)

@@ -88,6 +88,7 @@ class _Painter:
             xs,
             ys,
             color=self._ink(series.colour),
+            zorder=3 - len(self._axes.lines) / 100,  # the first lies on top
             linestyle={"line": "-", "dashes": "--"}.get(series.mark, ""),
             linewidth=(1.0 if series.mark == "dashes" else 1.8) * self._zoom,
             marker="o" if series.mark == "dots" or series.labels else "",

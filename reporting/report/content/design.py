@@ -27,6 +27,7 @@ from reporting.text.decisions import later_sentences, not_opened_sentence, sites
 from reporting.text.roadmap import foresight_sentence
 
 _MOST_ROWS, _MOST_EXPANSIONS = 30, 10
+_FEW_BOXES = 4  # two such diagrams share a page
 _FEW_ROWS = 7  # which leave room for a chart
 
 
@@ -51,6 +52,8 @@ def design(subject: Subject) -> Iterator[Spread]:
     split = 0.62 if run.roadmap.has_timing else 0.55  # its decisions take more words
     rows = (len(each.figures.rows) for each in (*left, *right) if isinstance(each, TableBlock))
     chart = charts.volumes(run) if sum(rows) <= _FEW_ROWS else None
+    if chart and not chart.categories[1:]:
+        left, right, chart = [*left, *right], [], None
     bottom = [ChartBlock("What each site handles", chart, 110)] if chart else []
     yield Spread(sites_title(run.chain), left=left, right=right, bottom=bottom, split=split)
     if run.plan:
@@ -78,14 +81,27 @@ def _operation(subject: Subject) -> Spread:
 
 def diagrams(subject: Subject) -> Iterator[Spread | Omission]:
     run, paper = subject.run, subject.paper
+    height, small = paper.bottom - paper.top - 22, dict[str, Spread]()
     for kind in ("map", "network", "flows", "bom"):
         has_parts, has_flows = bool(run.chain.rows("bom")), subject.is_operating and run.plan
         if (kind == "bom" and not has_parts) or (kind == "flows" and not has_flows):
             continue
         try:
-            picture = subject.picture(kind, paper.across, paper.bottom - paper.top - 22)
+            picture = subject.picture(kind, paper.across, height)
         except NothingToDraw as error:
             yield Omission(f"{KINDS[kind]}: {lower_first(error.title)}.")
         else:
             about = ": ".join(filter(None, (KINDS[kind], lower_first(picture.subtitle))))
-            yield Spread(picture.subtitle if kind == "flows" else about, [PictureBlock(picture)])
+            page = Spread(picture.subtitle if kind == "flows" else about, [PictureBlock(picture)])
+            if kind in ("flows", "bom") and len(picture.scene.nodes) <= _FEW_BOXES:
+                small[kind] = page
+            else:
+                yield page
+    if len(small) < 2:
+        yield from small.values()
+        return
+    shared: list[Block] = []
+    for kind, page in small.items():
+        picture = subject.picture(kind, paper.across, height / 2 - 16)
+        shared += [Subheading(page.title), PictureBlock(picture)]
+    yield Spread("The flows and the bill of materials", shared)

@@ -8,7 +8,6 @@ from domain.baseline.comparison import baseline_of
 from domain.data.chain import fold
 from domain.data.groups import groups_of
 from domain.data.problems import Place
-from domain.data.sentences import limit_sentence
 from domain.results.periods import discount_rate, period_times
 from domain.scenarios.event_sentences import effect_words
 from domain.scenarios.event_tree import read_tree
@@ -17,6 +16,7 @@ from domain.wording import compact, count, exact, exact_money, listing, percent,
 from reporting.report.blocks import Spread, statements
 from reporting.report.story.proposal import Proposal, sentences, slide
 from reporting.style import shorten
+from reporting.text.data_changes import rule_sentence
 from reporting.text.freight_rates import freight_sentences
 from reporting.text.indicators import CO2
 
@@ -41,6 +41,10 @@ def assumptions(proposal: Proposal) -> Spread:
         ("Freight", sentences(*freight_sentences(proposal.chain), _baseline(proposal))),
         ("Sites", sentences(*_sites(proposal))),
         ("Rules", _first_few([*_rules(proposal)], "other rule applies", "other rules apply")),
+        (
+            "Left out",
+            "Tax, what the sites are worth at the end, and any disruption during a change.",
+        ),
     ]
     return slide("Assumptions", _title(proposal, demand), [statements(said)])
 
@@ -53,7 +57,8 @@ def _first_few(said: list[str], one: str, several: str) -> str:
 def _title(proposal: Proposal, demand: _Demand | None) -> str:
     parts = []
     if demand and demand.growth:
-        parts.append(f"demand that {_growth(demand.growth)}")
+        change = f"{percent(abs(demand.growth))} {'more' if demand.growth > 0 else 'less'}"
+        parts.append(f"{change} demand each year")
     elif demand:
         parts.append(f"a demand of {compact(demand.first)} units a year")
     if rate := discount_rate(proposal.chain):
@@ -72,8 +77,8 @@ def _growth(rate: float) -> str:
 def _money(proposal: Proposal) -> Iterator[str]:
     chain, rate = proposal.chain, discount_rate(proposal.chain)
     discounted = f"discounted at {100 * rate:.4g}% a year" if rate else "not discounted"
-    unit = f"in {chain.currency}, " if chain.currency else ""
-    yield f"The study covers {proposal.horizon}. Amounts are {unit}before tax, and {discounted}"
+    unit = f"in {chain.currency}, and " if chain.currency else ""
+    yield f"The study covers {proposal.horizon}. Amounts are {unit}{discounted}"
     if isinstance(price := chain.setting("carbon_price"), int | float) and price:
         yield f"A tonne of {CO2} costs {exact_money(price, chain.currency)}"
     if isinstance(share := chain.setting("carrying_rate"), int | float) and share:
@@ -181,9 +186,7 @@ def _sites(proposal: Proposal) -> Iterator[str]:
 
 def _rules(proposal: Proposal) -> Iterator[str]:
     chain = proposal.chain
-    yield from filter(
-        None, (limit_sentence(chain, row) for row in range(len(chain.rows("limits"))))
-    )
+    yield from filter(None, (rule_sentence(chain, row) for row in range(len(chain.rows("limits")))))
     reaches = set(chain.column("deliveries", "max_distance"))
     if len(reaches) == 1 and isinstance(reach := reaches.pop(), int | float):
         yield f"No delivery goes further than {exact(reach)} {chain.distance_unit}"

@@ -135,7 +135,10 @@ def _accounts(proposal: Proposal) -> Spread | None:
     )
     said = f"The {aim.noun} is {aim.rounded(found.profit)}"
     if proposal.subject.has_revenue:
-        said = f"Revenue of {proposal.money(found.revenue)} leaves {aim.rounded(found.profit)}"
+        result = (
+            f"{'loss' if found.profit < 0 else 'profit'} of {proposal.money(abs(found.profit))}"
+        )
+        said = f"Revenue of {proposal.money(found.revenue)} leaves a {result}"
     heading = aim.says("From revenue to profit", "What the cost is made of")
     chart = ChartBlock(f"{heading}, {proposal.horizon}", charts.result_chart(steps, aim, "columns"))
     notes = [Text(each, "note") for each in _basis(proposal)]
@@ -178,9 +181,9 @@ def cash(proposal: Proposal) -> Spread | None:
     low, high = end.cumulative.low, end.cumulative.high
     spread = f"{money(low)} at worst" if money(low) != money(high) else ""
     tiles.append(KeyFigure(f"Cash {by}", money(total), spread))
-    note = "Cash is against today's network. " if case else ""
+    note = "Cash is against today's network. It" if case else "Cash"
     note += (
-        "It pays each investment in full, is not discounted, and leaves out tax and resale values."
+        " pays each investment in full, is not discounted, and leaves out tax and resale values."
     )
     if found.served:
         note += " The two networks do not serve the same share of demand."

@@ -6,7 +6,7 @@ from math import inf
 from domain.data.chain import fold
 from domain.data.kinds import BUILT_KINDS
 from domain.results.roadmap import Action
-from domain.results.summary import decision
+from domain.results.summary import decision, share_of_demand_served
 from domain.results.working_levels import working
 from domain.wording import compact, listing, percent, upper_first
 from reporting.diagrams.change_map import Side, draw_side, has_map
@@ -16,7 +16,6 @@ from reporting.report.blocks import (
     MapBlock,
     Spread,
     TableBlock,
-    Text,
     statements,
 )
 from reporting.report.charts.operations import use_by_site, volumes
@@ -25,6 +24,7 @@ from reporting.tables.table import ResultColumn, ResultTable, share_column, text
 from reporting.text.indicators import scales
 
 _TOPIC = "The network"
+_FEW_SITES = 5  # which leave room for more
 _MOST_SITES, _MOST_NAMED, _MOST_DATED = 10, 10, 2
 
 
@@ -95,7 +95,8 @@ def _title(proposal: Proposal) -> str:
     scale = scales(proposal.chain)[0]
     old, new = (case.compared.today, case.compared.best) if case else (None, proposal.run)
     if (reach := scale.reach(new)) is None:
-        return said
+        served = share_of_demand_served(proposal.run)
+        return said if served is None else f"{said}, and serves {percent(served)} of demand"
     mean, then = scale.text(reach.mean), old and scale.reach(old)
     if then and scale.text(then.mean) != mean:
         way = "falls" if reach.mean < then.mean else "rises"
@@ -119,9 +120,23 @@ def _counts(proposal: Proposal, before: list[str], after: list[str]) -> str:
 def _with_table(proposal: Proposal, left: list[Block]) -> Spread:
     table, title = _sites_table(proposal), _title(proposal)
     right: list[Block] = [TableBlock("The sites", table, _MOST_SITES, "in the appendix", True)]
+    if len(table.rows) <= _FEW_SITES:
+        right.append(statements(_around_the_sites(proposal)))
     if not table.rows:
-        return slide(_TOPIC, title, left or [Text(f"{proposal.decision}.", "lead")])
+        return slide(_TOPIC, title, [*left, *right[1:]])
     return slide(_TOPIC, title, left=left, right=right) if left else slide(_TOPIC, title, right)
+
+
+def _around_the_sites(proposal: Proposal) -> list[tuple[str, str]]:
+    chain, roadmap = proposal.chain, proposal.roadmap
+    chosen = decision(chain, roadmap.in_use())
+    unused = [site for site in chosen.closed if site not in proposal.sites["close"]]
+    return [
+        ("Makes", listing(chosen.end_products, 4)),
+        ("Buys from", listing(chosen.vendors, 4)),
+        ("Markets", listing(chain.names("markets"), 4)),
+        ("Not chosen", listing(unused, 4)),
+    ]
 
 
 def _sites_table(proposal: Proposal) -> ResultTable:

@@ -10,6 +10,7 @@ from domain.comparisons.curves import Curve, curve_of, delivered
 from domain.comparisons.design_changes import change_in_words
 from domain.comparisons.ranges import Estimate
 from domain.comparisons.sweeps import sweeps_of
+from domain.comparisons.todays_rules import rules_broken
 from domain.comparisons.usual_values import sites_used
 from domain.data.sentences import KG_IN_TONNE
 from domain.results import risk
@@ -48,6 +49,8 @@ def options(proposal: Proposal) -> Spread | None:
     notes = [f"All figures are over {proposal.horizon}."]
     if proposal.is_uncertain:
         notes.append("The worst case is each option's own worst scenario.")
+    if any(each.run is proposal.today and rules_broken(each.run) for each in shown):
+        notes.append("Today's sites do not keep all the rules that the other options keep.")
     if any(is_unproved(each.run) for each in shown):
         notes.append("* The best found so far: a better one of its kind may exist.")
     return slide("The options", _title(proposal, others), [*content, Text(" ".join(notes), "note")])
@@ -193,7 +196,7 @@ def _one_unit(amounts: list[float]) -> Callable[[float], str]:
 def _scorecard(proposal: Proposal, shown: list[Option], table: ResultTable) -> ResultTable:
     """A few options side by side, with room for more about each."""
     scale, runs = scales(proposal.chain)[0], [each.run for each in shown]
-    sites = [proposal.counted(run.roadmap.standing, run.chain) or "None" for run in runs]
+    sites = [proposal.counted(run.roadmap.standing, run.chain) or "No site" for run in runs]
     table = table.with_column(ResultColumn("Open at the start"), sites)
     if all(reaches := [scale.reach(run) for run in runs]):
         means = (scale.text(reach.mean) for reach in reaches if reach)
@@ -203,6 +206,7 @@ def _scorecard(proposal: Proposal, shown: list[Option], table: ResultTable) -> R
         table = table.with_column(ResultColumn("Demand served"), served)
     turned = table.transposed()
     differs, *rows = turned.rows
+    rows = [row for row in rows if set(row[2:]) != {NO_VALUE}]
     if any(each.run is not proposal.today for each in shown[1:]):
         rows.append((differs[0], "", *differs[2:]))
     names, *others = turned.columns

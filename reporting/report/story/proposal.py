@@ -30,6 +30,7 @@ CHANGES: tuple[Move, ...] = ("open", "enlarge", "shrink", "close")
 MOVES: tuple[Move, ...] = (*CHANGES, "keep")
 _LONGEST_DECISION = 72  # letters, in a title
 _NOISE = 1e-7
+_TELLING = 0.5  # of demand: a reach that less keeps to says little
 
 
 class Service(NamedTuple):
@@ -108,7 +109,7 @@ class Proposal:
         else:
             said = f"keep today's {self.noun}s"
             said += ", but change the sources" if self.other_sources and not later else ""
-        return upper_first(f"{said} now, and {later}" if later else said)
+        return upper_first(f"{said} now, then {later}" if later else said)
 
     def _named_moves(self, room: int) -> str:
         """Such as “open Lyon and Porto, and close 3 depots”."""
@@ -181,7 +182,11 @@ class Proposal:
     def service(self) -> Service | None:
         """By the study's own target, or else by a distance that most deliveries keep to."""
         for scale in scales(self.chain):
-            if (reach := scale.reach(self.run)) and reach.shares:
+            if (
+                (reach := scale.reach(self.run))
+                and reach.shares
+                and reach.shares[-1][1] >= _TELLING
+            ):
                 return Service(
                     scale, telling_figure(self.chain, scale, reach) or reach.shares[-1][0]
                 )

@@ -6,7 +6,7 @@ from domain.comparisons.against_today import failing_chance
 from domain.comparisons.ranges import Estimate
 from domain.comparisons.todays_rules import rules_broken
 from domain.results.statuses import is_unproved
-from domain.results.summary import share_of_demand_served
+from domain.results.summary import expected_accounts, share_of_demand_served
 from domain.wording import clauses, listing, local_time, percent, upper_first
 from reporting.report.blocks import Block, Cover, KeyFigure, KeyFigures, Spread, Text, statements
 from reporting.report.story.proposal import Proposal, sentences, slide
@@ -105,7 +105,8 @@ def _what_it_brings(proposal: Proposal) -> Iterator[str]:
         after, before = aim.rounded(case.after.profit), aim.rounded(case.before.profit)
         if after == before:
             after, before = (aim.money(each.profit) for each in (case.after, case.before))
-        yield f"The {aim.noun} is {after}, against {before} with today's {proposal.noun}s"
+        the = "Where both networks cope, the" if case.compared.fails_in else "The"
+        yield f"{the} {aim.noun} is {after}, against {before} with today's {proposal.noun}s"
         if notional := case.saving_in("notional"):
             side = "lower" if notional > 0 else "higher"
             rest = proposal.against(Estimate.exactly(case.saving) - Estimate.exactly(notional))
@@ -113,6 +114,8 @@ def _what_it_brings(proposal: Proposal) -> Iterator[str]:
             yield f"Without them, the proposal {rest}"
         if case.saving < 0 and rules_broken(case.compared.today):
             yield "Today's network does not keep the rules that the proposal has to keep"
+    elif proposal.subject.has_revenue and (found := expected_accounts(run)):
+        yield f"Revenue of {money(found.revenue)} stands against costs of {money(sum(found[1:]))}"
     if proposal.better_flows:
         more = "a further " if case and case.saving > 0 and not proposal.is_as_today else ""
         yield (

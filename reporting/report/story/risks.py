@@ -20,13 +20,13 @@ from reporting.tables.table import titled
 from reporting.text.business_case import saving_name
 from reporting.text.stress import harm_text, outage_text
 
-_MOST_BARS = 8
+_MOST_BARS, _MOST_BARS_BESIDE = 14, 8
 
 
 def risks(proposal: Proposal) -> Spread | None:
-    found = [
-        *filter(None, (_scenario_chart(proposal), _outage_chart(proposal), _swing_chart(proposal)))
-    ]
+    others = [*filter(None, (_outage_chart(proposal), _swing_chart(proposal)))]
+    first = _scenario_chart(proposal, _MOST_BARS_BESIDE if others else _MOST_BARS)
+    found = [first, *others] if first else others
     if not found:
         return None
     futures = _against_today_in_each(proposal), _range(proposal)
@@ -93,8 +93,8 @@ def _range(proposal: Proposal) -> str:
         return ""
     profits = [result.profit for result in results]
     low, high = map(aim.rounded, sorted((min(profits), max(profits)), key=aim.figure))
-    span = f"is {low}" if low == high else f"lies between {low} and {high}"
-    return f"Over {len(results):,} scenarios, the {aim.noun} {span}"
+    said = f"Over {len(results):,} scenarios, the {aim.noun} lies between {low} and {high}"
+    return "" if low == high else said
 
 
 def _worst_future(proposal: Proposal) -> str:
@@ -122,17 +122,17 @@ def _worst_future(proposal: Proposal) -> str:
     return f"{said}. The chance of a loss is {percent(loss)}" if loss and not aim.is_cost else said
 
 
-def _scenario_chart(proposal: Proposal) -> ChartBlock | None:
+def _scenario_chart(proposal: Proposal, most_named: int) -> ChartBlock | None:
     aim = proposal.aim
     if gains := _varying_gains(proposal):
         names, values = zip(*gains, strict=True)
         inks = ["red" if each < 0 else "green" for each in values]
         series = Series(titled(saving_name(aim), aim.currency), values, colours=inks)
-        chart = charts.over_scenarios(names, series, _MOST_BARS)
+        chart = charts.over_scenarios(names, series, most_named)
         return ChartBlock(f"{saving_name(aim)} in each scenario", chart, 110)
-    if not proposal.is_uncertain:
+    if not _range(proposal):
         return None
-    chart = charts.by_scenario(proposal.run.scenarios, aim, _MOST_BARS)
+    chart = charts.by_scenario(proposal.run.scenarios, aim, most_named)
     return ChartBlock(f"{aim.title} in each scenario", chart, 110)
 
 

@@ -32,8 +32,8 @@ def _title(proposal: Proposal) -> str:
     if not roadmap.stages:
         last = when(proposal.chain.names("periods")[-1])
         if not proposal.outlay:
-            return f"No investment is needed, now or by the end of {last}"
-        return f"{now}; no further step is needed by the end of {last}"
+            return f"No investment is needed, now or up to {last}"
+        return f"{now}; nothing more is needed up to {last}"
     first, later = roadmap.stages[0], later_investment(proposal.run)
     step = "the next step follows" if first.probability == 1 else "the next decision comes"
     is_sure = all(stage.probability == 1 for stage in roadmap.stages)

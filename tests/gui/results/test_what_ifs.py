@@ -3,12 +3,14 @@
 from dataclasses import replace
 
 import pytest
+from pptx import Presentation
 from PySide6.QtWidgets import QFileDialog
 
 from domain.results.what_if import Parameter, WhatIf
 from gui.results.page import ResultsPage
 from gui.results.report_dialog import ReportDialog
 from gui.solving.runner import runner_for
+from gui.widgets import dialogs
 from reporting.formats import SECTIONS
 from solver.chains import solve
 from storage.api import load, save
@@ -17,6 +19,7 @@ from tests.domain.workshop_runs import CHAIN
 from tests.gui.results.test_page import tab
 from tests.gui.solving.driving import opened, settle, wait_for_solver
 from tests.gui.waiting import wait_until
+from tests.reporting.report.templates import company_template
 from tests.solver.what_ifs import EXACT, explored
 
 
@@ -133,6 +136,29 @@ def test_the_preview_and_the_file_have_the_chosen_sections(qtbot, solved, monkey
     dialog.export_button.click()
     settle()
     assert b"/Count 2" in (tmp_path / "r.pdf").read_bytes()
+
+
+def test_slides_are_made_on_a_template_that_is_offered_again(qtbot, solved, monkeypatch, tmp_path):
+    document, page = results(qtbot, solved)
+    told, good = [], company_template(tmp_path / "ours.potx")
+    (bad := tmp_path / "bad.pptx").write_text("no slides")
+    monkeypatch.setattr(ReportDialog, "_draw", lambda *_: None)
+    monkeypatch.setattr(dialogs, "tell", lambda *words: told.append(words[2]))
+    dialog = ReportDialog(document, document.run, page, ".pptx")
+    for path, shown in ((bad, "ChainPlan's template"), (good, "ours.potx")):
+        monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_, p=path: (str(p), ""))
+        dialog.template.setCurrentIndex(dialog.template.count() - 1)
+        dialog.template.activated.emit(0)
+        settle()
+        assert dialog.template.currentText() == shown
+    assert len(told) == 1 and "bad.pptx is damaged" in told[0] and dialog.dark.isHidden()
+    for name in SECTIONS.keys() - {"method"}:
+        dialog.sections[name].setChecked(False)
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "r.pptx"), ""))
+    dialog.export_button.click()
+    settle()
+    assert Presentation(tmp_path / "r.pptx").slide_width == Presentation().slide_width  # 4:3
+    assert ReportDialog(document, document.run, page, ".pptx").template.itemText(1) == "ours.potx"
 
 
 def test_results_follow_the_variant_and_coordinates_outdate_nothing(qtbot, solved):

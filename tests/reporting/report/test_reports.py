@@ -36,7 +36,7 @@ from tests.reporting.cases import ODD_NAMES, tiny_run
 from tests.reporting.tables.test_table import TABLE
 from tests.solver.what_ifs import EXACT, explored
 
-TEXTS = [name for name in SECTIONS if name != "diagrams"]
+TEXTS = [name for name in SECTIONS if name not in ("story", "diagrams")]
 
 
 def book_of(run, folder, stale=False):
@@ -50,16 +50,19 @@ def records(sheet):
     return [dict(zip(header, row, strict=True)) for row in rows]
 
 
-def pages_in_words(study, sections=TEXTS, suffix=".pdf"):
+def pages_in_words(study, sections=TEXTS, suffix=".pdf", fills=0.0):
     """The text of each page, which is checked for things that collide or leave the page."""
     report, texts = Report(study, suffix, additions=additions(study)), []
     paper = report.paper
+    least_bottom = paper.top + fills * (paper.bottom - paper.top)
     for page in report.pages(sections):
         labels = page_scene(page, paper, report.palette).labels
         areas = [label.area for label in labels if label.text]
         areas += [b.area for b in page.boxes if isinstance(b, boxes.ChartBox | boxes.PictureBox)]
         assert not any(a.overlaps(b) for a, b in combinations(areas, 2))
         assert all(a.right < paper.width - 25 and a.bottom <= paper.bottom + 1 for a in areas)
+        is_filled = page.kind != "content" or max(a.bottom for a in areas) > least_bottom
+        assert is_filled, " ".join(label.text for label in labels)
         texts.append(" ".join(label.text for label in labels))
     return texts
 
@@ -148,7 +151,7 @@ def whole_study():
 
 @pytest.mark.parametrize("suffix", [".pdf", pytest.param(".pptx", marks=pytest.mark.slow)])
 def test_a_study_has_its_gain_close_calls_sweeps_and_variants(whole_study, suffix):
-    first, *rest = pages_in_words(whole_study, suffix=suffix)
+    first, *rest = pages_in_words(whole_study, suffix=suffix, fills=0.55)
     gain = whole_study.run.objective - whole_study.today.objective
     assert f"22.4M EUR, which is {gain / 1000:.0f}k EUR less than today's network" in first
     text = " ".join(rest)
@@ -175,7 +178,7 @@ def test_slides_have_titles_text_and_tables_that_can_be_edited(tmp_path):
     first, second = deck.slides
     assert first.shapes.title.text == f"Open {ODD_NAMES['North']} at level 1"
     assert any("3,150 EUR" in shape.text for shape in first.shapes if shape.has_text_frame)
-    (table,) = [shape.table for shape in second.shapes if shape.has_table]
+    table, _ = [shape.table for shape in second.shapes if shape.has_table]
     assert [cell.text for cell in table.rows[2].cells] == [ODD_NAMES["High"], "50%", "300", "4,300"]
     for shape in (*first.shapes, *second.shapes):
         assert shape.left + shape.width <= deck.slide_width
@@ -233,8 +236,9 @@ def test_long_tables_and_names_flow_onto_more_pages():
 
 
 def test_the_pdf_has_all_four_diagrams():
-    pages = pages_in_words(Study(tiny_run()), ["diagrams"])
-    assert [text.split()[1].strip(":") for text in pages] == ["Map", "Network", "Expected", "Bill"]
+    on_the_map, network, small = pages_in_words(Study(tiny_run()), ["diagrams"])
+    assert on_the_map.startswith("Diagrams Map: ") and network == "Diagrams Network"
+    assert small.endswith("Expected flows over all periods Bill of materials")
 
 
 def test_any_table_of_results_makes_a_page():

@@ -4,7 +4,7 @@ import pytest
 
 from reporting.report.blocks import A4, Spread, TableBlock, Text
 from reporting.report.boxes import TableBox, cell_lines, column_widths, least_widths
-from reporting.report.layout import pages_of
+from reporting.report.layout import packed, pages_of
 from reporting.style import LIGHT
 from reporting.tables.table import ResultTable, text_columns
 
@@ -35,6 +35,28 @@ def test_words_stay_whole_while_the_table_has_room_for_them(spare):
 def test_only_a_word_that_cannot_fit_is_broken():
     rows = [*ROWS, ["", "", "", "", "x" * 200]]
     assert broken_words(rows, column_widths(rows, 400)) == {"x" * 200}
+
+
+def test_a_table_with_too_many_columns_gets_smaller_text_and_whole_words():
+    table = ResultTable(text_columns(*["Depreciation"] * 11), [["1"] * 11])
+    assert sum(least_widths(table.texts())) > A4.across
+    [page] = pages_of(Spread("Title", [TableBlock("", table)]), "Topic", A4, LIGHT)
+    [box] = (each for each in page.boxes if isinstance(each, TableBox))
+    assert [cell.lines for cell in box.cells(0, LIGHT)] == [["Depreciation"]] * 11
+
+
+def test_a_short_table_shares_a_page_and_a_long_one_is_split_evenly():
+    def spread(rows, **more):
+        table = ResultTable(text_columns("Name"), [["x"]] * rows)
+        return Spread(f"{rows} rows", [TableBlock("", table)], **more)
+
+    assert len(packed([spread(8), spread(1, may_share=True)], A4, LIGHT)) == 1
+    assert len(packed([spread(8), spread(9, may_share=True)], A4, LIGHT)) == 2
+    pages = pages_of(spread(28), "Topic", A4, LIGHT)
+    assert [len(b.rows) for page in pages for b in page.boxes if isinstance(b, TableBox)] == [
+        15,
+        15,
+    ]
 
 
 @pytest.mark.parametrize("sides", [("left", "right"), ("right", "left")])
