@@ -12,7 +12,7 @@ from reporting.diagrams.scene import Area, Label, Scene, Shape, line, polygon, r
 from reporting.report import boxes
 from reporting.report.blocks import Paper
 from reporting.report.boxes import LEADING, ROW_PADDING
-from reporting.report.charts import drawing
+from reporting.report.chart_drawing import draw_chart
 from reporting.report.charts.chart import Chart
 from reporting.report.layout import Page
 from reporting.style import Palette, drawing_lock, new_figure, printable
@@ -108,7 +108,7 @@ def chart_figure(box: boxes.ChartBox, palette: Palette, zoom: float, dpi: float 
 
 def _draw(figure: Any, box: boxes.ChartBox, palette: Palette, zoom: float) -> None:
     if isinstance(box.chart, Chart):
-        drawing.draw(figure, box.chart, palette, zoom * box.scale)
+        draw_chart(figure, box.chart, palette, zoom * box.scale)
     else:
         box.chart(figure)
 

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from lxml import etree
 from pptx import Presentation
 from pptx.enum.shapes import PP_PLACEHOLDER
+from pptx.opc.oxml import serialize_part_xml
 from pptx.oxml import parse_xml
 from pptx.oxml.ns import nsdecls, qn
 
@@ -50,7 +50,7 @@ def _set_theme(master: Any, palette: Palette) -> None:
     for font in theme.iter(qn("a:latin")):
         font.set("typeface", _FONT)
     theme.set("name", "ChainPlan")
-    part._blob = etree.tostring(theme, xml_declaration=True, encoding="UTF-8", standalone=True)
+    part._blob = serialize_part_xml(theme)
 
 
 def _remove(holder: Any, *kinds: Any) -> None:

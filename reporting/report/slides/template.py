@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from lxml.etree import LxmlError
 from pptx import Presentation
 from pptx.exc import PythonPptxError
 from pptx.opc.constants import CONTENT_TYPE, RELATIONSHIP_TYPE
@@ -28,7 +27,7 @@ _OLD_OR_LOCKED = b"\xd0\xcf\x11\xe0"
 _CAPITALS = 1.25  # how much wider they are
 _REMEDY = "Open it in PowerPoint, and save it as a .pptx or .potx."
 _DAMAGED = (
-    *(zipfile.BadZipFile, zlib.error, LxmlError, PythonPptxError, EOFError, RuntimeError),
+    *(zipfile.BadZipFile, zlib.error, SyntaxError, PythonPptxError, EOFError, RuntimeError),
     *(LookupError, ValueError, TypeError, AttributeError, ZeroDivisionError),
 )
 # These parts describe the sample slides, or point to them.
@@ -113,8 +112,8 @@ def _as_presentation(content: bytes, name: str) -> bytes:
         types = given.read(_CONTENT_TYPES)
         if b"macroEnabled.main" in types:
             raise InputError(f"The template {name} has macros. {_REMEDY}")
-        kinds = CONTENT_TYPE.PML_TEMPLATE_MAIN, CONTENT_TYPE.PML_PRESENTATION_MAIN
-        made.writestr(_CONTENT_TYPES, types.replace(*(kind.encode() for kind in kinds)))
+        old, new = CONTENT_TYPE.PML_TEMPLATE_MAIN, CONTENT_TYPE.PML_PRESENTATION_MAIN
+        made.writestr(_CONTENT_TYPES, types.replace(old.encode(), new.encode()))
         for part in set(given.namelist()) - {_CONTENT_TYPES}:
             made.writestr(part, given.read(part))
     return buffer.getvalue()

@@ -1,5 +1,6 @@
 """Today's network beside the proposed one: on the map, or else by what each site carries."""
 
+from collections.abc import Sequence
 from functools import partial
 from math import inf
 
@@ -117,7 +118,7 @@ def _counts(proposal: Proposal, before: list[str], after: list[str]) -> str:
     return f"The network goes {listing(changes)}" if changes else ""
 
 
-def _with_table(proposal: Proposal, left: list[Block]) -> Spread:
+def _with_table(proposal: Proposal, left: Sequence[Block]) -> Spread:
     table, title = _sites_table(proposal), _title(proposal)
     right: list[Block] = [TableBlock("The sites", table, _MOST_SITES, "in the appendix", True)]
     if len(table.rows) <= _FEW_SITES:

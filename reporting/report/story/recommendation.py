@@ -116,6 +116,8 @@ def _what_it_brings(proposal: Proposal) -> Iterator[str]:
             yield "Today's network does not keep the rules that the proposal has to keep"
     elif proposal.subject.has_revenue and (found := expected_accounts(run)):
         yield f"Revenue of {money(found.revenue)} stands against costs of {money(sum(found[1:]))}"
+    else:
+        yield f"The {aim.noun} is {aim.rounded(run.expected_profit)} over {proposal.horizon}"
     if proposal.better_flows:
         more = "a further " if case and case.saving > 0 and not proposal.is_as_today else ""
         yield (

@@ -13,7 +13,7 @@ from reporting.style import Palette, shorten
 _MOST_WRAPPED = 14  # with more columns, some go unnamed
 
 
-def draw(figure: Any, chart: Chart, palette: Palette, zoom: float) -> None:
+def draw_chart(figure: Any, chart: Chart, palette: Palette, zoom: float) -> None:
     """`zoom` is the points in one unit of the layout."""
     axes, size = figure.add_subplot(facecolor="none", axisbelow=True), TEXT_SIZE * zoom
     width, height = (length / zoom for length in size_of(figure))
@@ -113,7 +113,8 @@ class _Painter:
 
 def _scale(axis: Any, is_share: bool, palette: Palette) -> None:
     def text(value: float, _: float) -> str:
-        return AxisFormat.of(*sorted(axis.get_view_interval()), is_share).text(value)
+        low, high = sorted(axis.get_view_interval())
+        return AxisFormat.of(low, high, is_share).text(value)
 
     axis.grid(color=palette.grid, linewidth=0.8)
     axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
