@@ -1,22 +1,34 @@
 """Checks the tree of futures: each scenario's branch, and what is known in each period."""
 
+import re
 from collections.abc import Iterator
 from itertools import pairwise
 
 from domain.checks.free_stock import carrying_no_stock
 from domain.checks.messages import is_number, shown
 from domain.data.branches import SEPARATOR, has_branches, path_of
-from domain.data.chain import Chain, fold
+from domain.data.chain import Cell, Chain, fold
 from domain.data.problems import Fix, Place, Problem, capped, warning
 from domain.resolving.records import read_scenarios
 from domain.resolving.resolved import ResolvedChain
 from domain.wording import count
+
+# What a spreadsheet makes of 1/2: in a workbook, and in a CSV file that it saves.
+_DATE = re.compile(
+    r"\d{4}-\d\d-\d\d\b.*|\d\d?(-|\. ?)"
+    r"(jan|feb|ma[ryi]|mär|apr|ju[nl]|aug|sep|o[ck]t|nov|de[cz])|\d\d?\.\d\d?\.\d{4}"
+)
+_NO_DATE = (
+    f"A spreadsheet turns a branch such as 1{SEPARATOR}2 into a date. Format the column as text "
+    f"and type it again, or use words such as High{SEPARATOR}Tariff."
+)
 
 
 def branch_problems(chain: Chain) -> Iterator[Problem]:
     yield from capped(_known_that_falls(chain))
     yield from capped(_short_paths(chain))
     yield from _branches_without_known(chain)
+    yield from _dates_as_branches(chain)
 
 
 def _known_by_row(chain: Chain) -> dict[int, float | None]:
@@ -68,12 +80,15 @@ def _short_paths(chain: Chain) -> Iterator[Problem]:
         fault = f"The branch of {name} has {count(len(path), 'part')}"
         if len(path) >= needed:
             fault = f"Part {path.index('') + 1} of the branch of {name} is empty"
+        remedy = (
+            f"Type what happens, in the order in which it becomes known, such as {example}. "
+            "Or lower known in periods."
+        )
         yield Problem(
             Place("scenarios", row, "branch"),
             f"{fault if path else f'{name} has no branch'}, but "
             f"{count(needed, 'part is', 'parts are')} known in {period}.",
-            f"Type what happens, in the order in which it becomes known, such as {example}. "
-            "Or lower known in periods.",
+            _NO_DATE if _is_date(record["branch"]) else remedy,
             related=(Place("periods", deepest, "known"),),
         )
 
@@ -87,6 +102,22 @@ def _branches_without_known(chain: Chain) -> Iterator[Problem]:
             "have no effect, and later decisions know the whole future.",
             "Type for each period how many parts of a branch are known by then: 0, 1, 2 and so on.",
             Place("scenarios", rows[0], "branch"),
+        )
+
+
+def _is_date(branch: Cell) -> bool:
+    return _DATE.fullmatch(fold(branch)) is not None
+
+
+def _dates_as_branches(chain: Chain) -> Iterator[Problem]:
+    """Where more than one part is known, such a branch is too short, and has its error."""
+    cells = chain.column("scenarios", "branch")
+    rows = [at for at, cell in enumerate(cells) if _is_date(cell)]
+    if rows and max(filter(None, _known_by_row(chain).values()), default=0) == 1:
+        yield warning(
+            Place("scenarios", rows[0], "branch"),
+            f"The branch {shown(cells[rows[0]])} looks like a date, and counts as one part.",
+            _NO_DATE,
         )
 
 

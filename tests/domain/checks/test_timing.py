@@ -52,6 +52,14 @@ def test_a_path_must_be_as_long_as_what_is_known(branch, words):
     assert not any(each.is_error for each in check(left_out))
 
 
+@pytest.mark.parametrize("date", ["2027-01-02", "2-Jan", "01. Feb", "01.02.2027"])
+def test_a_branch_that_a_spreadsheet_made_a_date_is_named_as_such(date):
+    chain = PUMPS.with_cell("scenarios", 3, "branch", date)
+    assert only(chain).is_error and "into a date" in only(chain).remedy
+    problem = only(with_known(chain, 0, 1, None))
+    assert not problem.is_error and "looks like a date" in problem.message
+
+
 def test_branches_need_known_and_known_does_not_bind_stock():
     assert "know the whole future" in only(with_known(PUMPS, None)).message
     stocked = PUMPS.with_setting("carry_stock", "yes")
