@@ -69,10 +69,11 @@ def combined_knowledge(
     counts = [sum(when <= period for when, _ in parts) for period in range(len(known))]
     if set(known) <= {None} and set(counts) <= {len(parts)}:  # all is known from the start
         return [paths[each.original] for each in combinations], known
+    # A blank gets a warning that the future is foreseen. Events alone say when each is known.
     return (
         [tuple(text(each) for _, text in parts) for each in combinations],
         tuple(
-            None if old is None and count == len(parts) else count
+            None if old is None and count == len(parts) and len(paths) > 1 else count
             for old, count in zip(known, counts, strict=True)
         ),
     )

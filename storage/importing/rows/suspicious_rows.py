@@ -34,6 +34,7 @@ def with_suspicious_rows_reported(layout: SheetLayout, context: ImportContext) -
     keys, rows, hints = layout.key_positions, layout.rows, layout.table.hints
     if (
         layout.table.defines_names
+        and len(layout.table.keys) == 1  # a note has no member, so it cannot pass for a group
         and keys
         and not (hints.unused_is_checked or hints.names_are_labels)
     ):

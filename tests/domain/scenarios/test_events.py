@@ -11,6 +11,7 @@ from domain.data.problems import InputError
 from domain.examples import build
 from domain.forms import FORMS
 from domain.forms.events import EVENT_FORMS, answers_of
+from domain.project import Project
 from domain.scenarios.combinations import Event
 from domain.scenarios.conversion import as_factors, has_generated_copies
 from domain.scenarios.event_sentences import describe_events, knowledge_sentences
@@ -19,6 +20,7 @@ from domain.scenarios.events import NewEvent, with_events, with_events_removed
 from domain.scenarios.keeping_events import drawn, reduced, regenerated
 from domain.scenarios.outages import Outage, with_outages
 from domain.scenarios.recipes import Sample
+from storage.api import load, save
 from tests.domain.editing import adding, having
 from tests.support import seeds
 from tests.support.random_networks import random_network
@@ -64,6 +66,14 @@ def chances(chain):
 
 def errors(chain):
     return [problem.text for problem in check(chain) if problem.is_error]
+
+
+def test_one_event_alone_brings_no_warning_of_foresight_or_of_stray_rows(tmp_path):
+    chain = added(MILLS, {"demand": 0.5, "from": "2", "chance": 0.4})
+    assert chain.column("periods", "known") == [0, 1]
+    assert with_events_removed(chain, chances(chain)).chain == MILLS
+    save(Project(chain), tmp_path / "study")
+    assert not load(tmp_path / "study").notes
 
 
 def test_events_are_named_and_branch_in_the_order_in_which_they_become_known():
@@ -230,7 +240,7 @@ def test_outages_can_come_one_at_a_time():
         ("With Mill outage", 0.1, "Mill outage"),
         ("With Spare outage", 0.2, "Spare outage"),
     )
-    assert chain.column("periods", "known") == [0, None]
+    assert chain.column("periods", "known") == [0, 1]
     with pytest.raises(InputError, match="add up to 110%"):
         with_outages(chain, [Outage("Mill", "2", 0.8)], one_at_a_time=True)
 
