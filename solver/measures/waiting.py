@@ -88,7 +88,7 @@ def worth_of_waiting(
     def reporter(key: str) -> OnProgress | None:
         def report(progress: Progress) -> None:
             assert on_progress is not None
-            on_progress(Progress(seconds=clock.seconds, stage=TITLES[key], nodes=progress.nodes))
+            on_progress(Progress(clock.seconds, TITLES[key], is_of_steps=True))
 
         return report if on_progress else None
 
