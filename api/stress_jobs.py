@@ -22,7 +22,7 @@ from domain.results.today import TODAY, todays_design
 from domain.wording import count, listing, percent
 from solver import api as solver
 
-_LEAST_SECONDS = 60.0  # for costing a protected design, where no time limit is given
+_LEAST_SECONDS, _TIMES_THE_RUN = 60, 5  # for each search of a protection, if no limit is given
 _NO_PROTECTED_PLAN = (
     "The design found in the variant could not be costed under the study's own rules."
 )
@@ -93,6 +93,7 @@ class Protecting:
         start = None if self.run.stands_today else self.run.design
         job = job_about(kind, self.run, settings)
         job = replace(job, chain=self.chain, variant=variant, about=None, in_background=True)
+        job = replace(job, settings=_with_an_end(job.settings, self.run))
         return replace(job, design=start and replace(start, assignments={}))
 
     def comparing(self, solved: Run, settings: SolveSettings) -> Job:
@@ -110,11 +111,15 @@ class Protecting:
         calm = (each for each in solved.scenarios if fold(each.scenario) in self._calm)
         schedules = tuple(replace(each, scenario=self._calm[fold(each.scenario)]) for each in calm)
         asked = self._asked._replace(draft=draft, schedules=schedules)
-        job = job_about(TEST, self.run, settings)
-        # Proving the best assignments may never end, and the test is still to come after it.
-        seconds = max(_LEAST_SECONDS, 2 * solved.seconds, self.run.seconds)
-        settings = replace(job.settings, time_limit=settings.time_limit or float(round(seconds)))
-        return replace(job, settings=settings, stress=asked, in_background=True)
+        return replace(job_for(self.run, asked, settings), label="", stress=asked)
+
+
+def _with_an_end(settings: SolveSettings, run: Run) -> SolveSettings:
+    """A proof may never end, and the stress test of the protected design is still to come."""
+    if settings.time_limit is not None:
+        return settings
+    seconds = max(_LEAST_SECONDS, round(_TIMES_THE_RUN * run.seconds))
+    return replace(settings, time_limit=float(seconds))
 
 
 def _work(job: Job, on_progress: OnProgress, stop: StopSignal, on_run: OnRun) -> None:
@@ -139,7 +144,7 @@ def _work(job: Job, on_progress: OnProgress, stop: StopSignal, on_run: OnRun) ->
 def _protection(
     job: Job, run: Run, on_progress: OnProgress, stop: StopSignal, on_run: OnRun
 ) -> Protection | None:
-    """None if it was stopped. Half a test could hide what got worse, so it has no time limit."""
+    """None if it was stopped."""
     asked, old = job.stress, run.design
     assert asked and asked.draft and old
     draft, schedules = asked.draft, {each.scenario: each for each in asked.schedules}
@@ -152,21 +157,24 @@ def _protection(
         and builds_alike(run.scenarios, schedules)
     ):
         return draft._replace(design=old, is_unchanged=True)
-    new = solver.cost_protected(job.chain, design, schedules, job.settings, on_progress, stop)
+    # With a wider gap than the run's, the cost of the protection would be mostly that gap.
+    gap = min(job.settings.gap, max(run.gap or 0.0, SolveSettings.gap))
+    settings = _with_an_end(replace(job.settings, gap=gap), run)
+    new = solver.cost_protected(job.chain, design, schedules, settings, on_progress, stop)
     if new.plan is None:
         why = " ".join(
             [_NO_PROTECTED_PLAN, status_sentence(new), *(p.text for p in new.explanation[:2])]
         )
         return None if stop.is_set() else draft._replace(design=None, failure=why)
-    test = solver.stress_test(job.chain, new, asked.period, asked.share, None, on_progress, stop)
+    how = job.settings.time_limit, on_progress, stop, draft.sites
+    test = solver.stress_test(job.chain, new, asked.period, asked.share, *how)
     on_run(replace(new, label=PROTECTED, purpose="what_if", stress=(test,)))
     before, after = best_result(run), best_result(new)
-    if not (test.is_complete and before and after):
+    if test.status == "stopped" or not (before and after):
         return None
     cost = before - after
-    return draft._replace(
-        design=new.design, cost=cost.found, cost_range=cost.ends, outages=test.sites
-    )
+    draft = draft._replace(design=new.design, cost=cost.found, cost_range=cost.ends)
+    return draft._replace(outages=test.sites, untested=test.untested)
 
 
 TEST = StudyKind(

@@ -14,6 +14,7 @@ from api.results import Run
 from api.stress_jobs import Protecting, can_be_stressed, is_missing, job_for, job_for_today
 from api.studies import evaluate, solve
 from api.workspace import GivenChain, workspace_of
+from domain.comparisons.against_today import today_caveats
 from domain.comparisons.outages import Stressed, expected_saving, got_worse, stressed, stressed_in
 from domain.comparisons.study import Study
 from domain.data.chain import Chain, fold
@@ -248,7 +249,7 @@ def _is_compared(run: plain.Run, job: Job, solve_step: JobResult) -> bool:
     test = find_test(run.stress, job.stress.period, job.stress.share)
     known = test.protection if test and not solve_step.runs else None
     asked = "sites", "chance", "variant", "notes", "is_proved", "gap"
-    if known is None or known.design is None:
+    if known is None or known.design is None or known.untested:
         return False
     return all(getattr(known, name) == getattr(draft, name) for name in asked)
 
@@ -283,11 +284,9 @@ def _lines(result: JobResult) -> Iterator[str]:
         yield from [*run_lines(result.best), "", _NO_PLAN]
         return
     tables = stress_tables(found)
-    yield from [
-        *short_run_lines(result.best.where_operable or result.best),
-        "",
-        *words.findings(found),
-    ]
+    best = result.best
+    yield from [today_caveats(best)] if best.where_operable else short_run_lines(best)
+    yield from ["", *words.findings(found)]
     if STRESS in tables:
         yield from ["", *table_lines(tables[STRESS]), "", words.LASTS, *words.notes(found)]
     if said := words.protection_findings(found):

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from domain.comparisons.study import Study
+from domain.data.chain import fold
+from domain.data.kinds import DEPOT
 from domain.results.run import Run
 from domain.results.stress import Protection, SiteLoss, StressTest, find_test
 
@@ -17,6 +19,18 @@ class Stressed(NamedTuple):
     run: Run
     test: StressTest
     today: StressTest | None = None
+    today_run: Run | None = None
+
+    @property
+    def today_fails_in(self) -> tuple[str, ...]:
+        """The scenarios that today's figures leave out."""
+        return self.today_run.fails_in if self.today_run else ()
+
+    @property
+    def comparable_today(self) -> StressTest | None:
+        """Today's test, if it has every site and every scenario."""
+        is_whole = self.today and self.today.is_complete and not self.today_fails_in
+        return self.today if is_whole else None
 
 
 def stressed(run: Run, today: Run | None, test: StressTest | None = None) -> Stressed | None:
@@ -24,11 +38,39 @@ def stressed(run: Run, today: Run | None, test: StressTest | None = None) -> Str
     if (test := test or next(reversed(run.stress), None)) is None:
         return None
     other = find_test(today.stress, test.period, test.share) if today else None
-    return Stressed(run, test, other if other and other.sites else None)
+    return Stressed(run, test, other, today) if other and other.sites else Stressed(run, test)
 
 
 def stressed_in(study: Study) -> Stressed | None:
     return stressed(study.run, study.today)
+
+
+def idle_backups(run: Run, test: StressTest) -> list[tuple[str, str]]:
+    """Each item and site that the solver left out as idle, and that might have stepped in."""
+    design = (run.where_operable or run).design
+    assert design
+    missed = {each.site for each in test.sites if each.unserved_in_all}
+    # A depot cannot stand in for a plant or a vendor, nor they for a depot.
+    is_depot = dict.fromkeys(map(fold, run.chain.names("vendors")), False)
+    is_depot |= {fold(each.site): each.kind == DEPOT.name for each in test.sites if each.stands}
+    lacking = {
+        (fold(item), is_depot[fold(site)])
+        for item, sites in design.sources.items()
+        for site in missed.intersection(sites)
+    }
+    chosen = {(fold(item), fold(site)) for item, sites in design.sources.items() for site in sites}
+    rows = list(run.chain.records("sources"))
+    if run.stands_today:
+        settled = {fold(row["item"]) for row in rows if row["in_use"] == "yes"}
+        rows = [r for r in rows if r["in_use"] is None and fold(r["item"]) not in settled]
+    else:
+        rows = [row for row in rows if row["force"] is None]
+    return [
+        (str(row["item"]), str(row["site"]))
+        for row in rows
+        if (fold(row["item"]), is_depot.get(fold(row["site"]))) in lacking
+        and (fold(row["item"]), fold(row["site"])) not in chosen
+    ]
 
 
 def worst_of(sites: Sequence[SiteLoss]) -> SiteLoss:

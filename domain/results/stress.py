@@ -46,6 +46,7 @@ class Protection(NamedTuple):
     cost: float = 0.0  # in the futures with no outage
     cost_range: tuple[float | None, float | None] = (0.0, 0.0)  # given the gaps
     outages: tuple[SiteLoss, ...] = ()  # the protected design's own stress test
+    untested: tuple[str, ...] = ()  # the sites that it did not reach in time
 
     def to_dict(self) -> dict[str, Any]:
         outages = [each._asdict() for each in self.outages]
@@ -55,6 +56,7 @@ class Protection(NamedTuple):
     @classmethod
     def from_dict(cls, document: dict[str, Any]) -> "Protection":
         parts: dict[str, Any] = {key: tuple(document[key]) for key in ("sites", "notes")}
+        parts["untested"] = tuple(document.get("untested", ()))
         parts["cost_range"] = tuple(document["cost_range"])
         parts["design"] = document["design"] and Design.from_dict(document["design"])
         parts["outages"] = tuple(SiteLoss(**each) for each in document["outages"])

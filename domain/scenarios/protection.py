@@ -52,8 +52,8 @@ def protected_chain(chain: Chain, run: Run, test: StressTest, asked: StressQuest
             "markets", (with_cell(r, at, None) for r in changed.rows("markets"))
         )
         notes.append(
-            "In that variant, no market is single-sourced. The cost of the protected design is "
-            "worked out with single sourcing again."
+            "In that variant, no market is single-sourced, which alone may change the design. The "
+            "cost of the protected design is worked out with single sourcing again."
         )
     combined = read_tree(changed).combined
     struck = [s for s in changed.names("scenarios") if {*events} & {*combined[fold(s)].events}]

@@ -8,16 +8,19 @@ from domain.comparisons.outages import (
     avoided,
     expected_saving,
     got_worse,
+    idle_backups,
     serves_less,
     weaker_kinds,
     worst_of,
 )
 from domain.comparisons.ranges import Estimate, amount_text, more_or_less
 from domain.results.aim import Aim
+from domain.results.run import Run
 from domain.results.stress import Protection, SiteLoss, StressTest
 from domain.wording import count, gap_text, listing, percent, rounded
 
 LASTS = "“Lasts” is the longest outage in which every market can still be served as planned."
+_MOST_TOLD = 3  # outages that get a sentence of their own
 
 
 def outage_text(test: StressTest) -> str:
@@ -71,10 +74,8 @@ def findings(found: Stressed) -> list[str]:
     if test.untested:
         why = "was stopped" if test.status == "stopped" else "reached its time limit"
         said.append(f"The test {why}. Not tested: {listing(test.untested, 4)}.")
-    if found.today and test.is_complete and found.today.is_complete and down:
-        said.append(
-            _against("This design", test.sites, "today's network", found.today.sites, currency)
-        )
+    if test.is_complete and down:
+        said.append(_against_today("This design", test.sites, found))
     return list(filter(None, said))
 
 
@@ -95,9 +96,10 @@ def _unserved_sentence(down: Sequence[SiteLoss], is_complete: bool) -> str:
     )
 
 
-def _against(
-    name: str, own: Sequence[SiteLoss], other_name: str, other: Sequence[SiteLoss], currency: str
-) -> str:
+def _against_today(name: str, own: Sequence[SiteLoss], found: Stressed) -> str:
+    if (today := found.comparable_today) is None:
+        return ""
+    other, other_name, currency = today.sites, "today's network", found.run.chain.currency
     new, old = worst_of(own), worst_of(other)
     unserved = f"leaves {percent(new.unserved)} of demand unserved, against {percent(old.unserved)}"
     money = f"costs {rounded(new.loss, currency)}, against {rounded(old.loss, currency)}"
@@ -130,6 +132,19 @@ def notes(found: Stressed) -> Iterator[str]:
             f"The figures leave out {listing(run.fails_in, 3)}, where this network cannot be "
             "operated at all."
         )
+    if found.today_fails_in:
+        yield (
+            f"Today's figures leave out {listing(found.today_fails_in, 3)}, where today's network "
+            "cannot be operated at all. So they cannot be compared with those of the design."
+        )
+    if later := names(each for each in test.sites if each.unserved_later):
+        yield (
+            f"Without {later}, stock is lacking after {test.period} too. “Unserved” includes that "
+            "later demand, so it can be above 100%."
+        )
+    yield from _idle_backups(run, test)
+    if found.today and found.today_run:
+        yield from _idle_backups(found.today_run, found.today)
     if unmet := names(each for each in test.sites if each.unmet):
         yield (
             f"Without {unmet}, some demand that must be met is not served. The loss counts only "
@@ -158,6 +173,21 @@ def notes(found: Stressed) -> Iterator[str]:
         yield f"Not open in {test.period}, and so not tested: {absent}."
     if found.today and found.today.untested:
         yield f"Not tested in today's network: {listing(found.today.untested, 4)}."
+
+
+def _idle_backups(run: Run, test: StressTest) -> Iterator[str]:
+    if not (which := listing((f"{item} from {site}" for item, site in idle_backups(run, test)), 3)):
+        return
+    if run.stands_today:
+        yield (
+            f"Today's network is taken to have no idle sources, such as {which}. If you do use "
+            "such a plant or vendor, set in_use to yes for all of that item's sources of today."
+        )
+    else:
+        yield (
+            f"A source that the design did not select cannot step in: {which}. To count on one, "
+            "set its force to yes in sources."
+        )
 
 
 def protection_findings(found: Stressed) -> list[str]:
@@ -227,7 +257,7 @@ def _changes(found: Stressed, protection: Protection) -> str:
 
 def _savings(found: Stressed, protection: Protection, cost: Estimate) -> Iterator[str]:
     currency, chosen = found.run.chain.currency, avoided(found.test, protection)
-    for old, new in chosen[:3]:
+    for old, new in chosen[:_MOST_TOLD]:
         harm = harm_text(new, currency) if new.stands else "does no harm, since it is not used"
         yield f"Losing {old.site} then {harm}. Unprotected, it {harm_text(old, currency)}."
     if any(abs(old.unmet - new.unmet) > 1e-6 for old, new in chosen):
@@ -257,8 +287,9 @@ def _savings(found: Stressed, protection: Protection, cost: Estimate) -> Iterato
 
 def _new_risks(found: Stressed, protection: Protection) -> Iterator[str]:
     currency, before = found.run.chain.currency, {each.site: each for each in found.test.sites}
-    worse = got_worse(found.test.sites, protection.outages)
-    for new in worse[:3]:
+    told = {each.before.site for each in avoided(found.test, protection)[:_MOST_TOLD]}
+    worse = [s for s in got_worse(found.test.sites, protection.outages) if s.site not in told]
+    for new in worse[:_MOST_TOLD]:
         old = before.get(new.site)
         was = (
             f"Unprotected, it {harm_text(old, currency)}."
@@ -266,19 +297,17 @@ def _new_risks(found: Stressed, protection: Protection) -> Iterator[str]:
             else "It is a new risk."
         )
         yield f"But losing {new.site} now {harm_text(new, currency)}. {was}"
-    if worse[3:]:
-        others = listing((each.site for each in worse[3:]), 4, "or")
+    if others := listing((each.site for each in worse[_MOST_TOLD:]), 4, "or"):
         yield f"Losing {others} is worse than before too."
+    if protection.untested:
+        yield (
+            "The test of the protected design reached its time limit, so more outages may be "
+            f"worse than before. Not tested: {listing(protection.untested, 4)}."
+        )
+        return
     if not worse:
         yield "No other outage is much worse than before."
-    if found.today and found.today.is_complete:
-        yield _against(
-            "The protected design",
-            protection.outages,
-            "today's network",
-            found.today.sites,
-            currency,
-        )
+    yield _against_today("The protected design", protection.outages, found)
 
 
 def protection_notes(test: StressTest) -> list[str]:

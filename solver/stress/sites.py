@@ -1,6 +1,6 @@
 """Loses each site of a run's design in turn, in every scenario."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +13,7 @@ from domain.results.periods import period_times
 from domain.results.run import OnProgress, Progress, Run, StopSignal
 from domain.results.stress import DAYS_IN_A_YEAR, SiteLoss, StressTest, find_test, ranked
 from solver.program.clock import Clock, Interrupted
+from solver.program.two_stage import Check
 from solver.stress.network import Network
 from solver.stress.outage import Outages, Outcome
 from solver.stress.program import OutageProgram
@@ -29,10 +30,12 @@ def stress_test(
     time_limit: float | None = None,
     on_progress: OnProgress | None = None,
     stop: StopSignal | None = None,
+    needed: Collection[str] = (),
 ) -> StressTest:
     """The run must have a plan. It goes on from a test that the run has, if that was cut short.
 
     The busiest sites come first, so that a test that is cut short is likely to have the worst.
+    The `needed` sites come before them, and are tested even after the time limit.
     """
     days = DAYS_IN_A_YEAR * period_times(chain)[period].years
     known = find_test(run.stress, period, share) or StressTest(
@@ -40,11 +43,16 @@ def stress_test(
     )
     if known.is_complete:
         return known
-    clock = Clock(time_limit, stop)
-    tester = _Tester(chain, run, period, share, clock)
+    clock, unlimited = Clock(time_limit, stop), Clock(None, stop)
+
+    def check() -> None:
+        (clock if first <= found.keys() else unlimited).check()
+
+    tester = _Tester(chain, run, period, share, check)
     names, found = tester.network.sites, {each.site: each for each in known.sites}
-    by_use = np.argsort(-tester.network.usage(), kind="stable")
+    by_use = np.lexsort((-tester.network.usage(), [name not in needed for name in names]))
     sites = by_use[tester.network.is_of_design[by_use]].tolist()
+    first = {names[site] for site in sites if names[site] in needed}
     test = replace(known, status="complete")
 
     def report(stage: str) -> None:
@@ -67,12 +75,12 @@ def stress_test(
 class _Tester:
     """It takes one site through all scenarios, since their LPs are then much alike."""
 
-    def __init__(self, chain: Chain, run: Run, period: str, share: float, clock: Clock) -> None:
+    def __init__(self, chain: Chain, run: Run, period: str, share: float, check: Check) -> None:
         data = unbound(checked(chain)) if run.stands_today else checked(chain)
         run = run.where_operable or run
         assert run.design and run.plan
         self.network = Network(data, run.design, run.plan)
-        self._period, self._share, self._check = data.periods.index(period), share, clock.check
+        self._period, self._share, self._check = data.periods.index(period), share, check
         number = {name: at for at, name in enumerate(data.scenarios)}
         self._weights = {number[each.scenario]: each.probability for each in run.scenarios}
         routes = len(self.network.data.channels) + len(data.lanes) + len(data.outlets)

@@ -110,6 +110,29 @@ def test_todays_network_stands_beside_the_design():
     assert any("leave out Peak" in each for each in stress(PEAK, today=True).sentences)
 
 
+def test_no_verdict_rests_on_a_part_of_the_scenarios(tmp_path, capsys):
+    said = " ".join(stress(PEAK, workers=1).sentences)
+    assert "Today's figures leave out Peak" in said and "than today's network" not in said
+    save(PEAK, tmp_path / "peak")
+    main(["stress", str(tmp_path / "peak"), "--today", "--workers", "1"])
+    assert capsys.readouterr().out.startswith("Today's network cannot be operated in Peak")
+
+
+def test_an_idle_source_that_could_not_step_in_is_named():
+    said = " ".join(stress(MILLS, workers=1).sentences)
+    assert "cannot step in: Grain from Farm. " in said and "no idle sources" not in said
+    said = " ".join(stress(MILLS.with_cell("sources", 3, "in_use", None), workers=1).sentences)
+    assert "no idle sources, such as Grain from Farm. " in said
+
+
+def test_demand_that_is_lost_later_is_explained():
+    peak = make_row("demand", product="Box", period="2028", quantity=120.0)
+    chain = with_stock(two_depots(periods=YEARS), max_volume=220.0)
+    result = stress(chain.with_rows("demand", [*chain.rows("demand"), peak]), workers=1)
+    assert result.stress[0].unserved_in_all == pytest.approx(1.1)
+    assert any(each.endswith("so it can be above 100%.") for each in result.sentences)
+
+
 def test_a_sole_plant_does_not_hide_that_the_depots_became_more_vulnerable():
     chain = two_depots()
     for row in range(4):
@@ -152,9 +175,26 @@ def test_protection_says_what_it_costs_and_saves_and_is_stored(project):
     again = open_project(project.path)
     assert list(again.variants) == ["Protected against N and S"] and len(again.runs) == 3
     assert again.best().design == result.run.design
+    assert [run.settings.time_limit for run in again.runs] == [None, 60, 60]
     assert again.stress(protect=["N", "S"], chance=0.1).protection == result.protection
     assert len(again.variants) == 1 and len(again.runs) == 3
     assert again.stress().protection is None
+
+
+def test_a_protection_keeps_the_time_limit_and_says_what_it_did_not_test(project, monkeypatch):
+    limits = []
+
+    def with_no_time(chain, run, period, share, time_limit, *others):
+        limits.append(time_limit)
+        return sites.stress_test(chain, run, period, share, 0 if limits[1:] else None, *others)
+
+    with monkeypatch.context() as patch:
+        patch.setattr("solver.api.stress_test", with_no_time)
+        result = project.stress(protect="N", chance=0.1, time_limit=50, workers=1)
+    assert limits == [50, 50] and [each.site for each in result.protection.outages] == ["N"]
+    said = " ".join(result.sentences)
+    assert "pays, by 10." in said and "Not tested: Works" in said and "No other" not in said
+    assert project.stress(protect="N", chance=0.1, workers=1).protection.untested == ()
 
 
 def test_a_short_or_rare_outage_is_not_worth_protection():
