@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import accumulate, pairwise
+from itertools import accumulate, pairwise, takewhile
 from math import ceil
 
 from reporting.diagrams.scene import Area
@@ -110,7 +110,11 @@ class Column:
             gaps = sum(_space_above(content, later) for later in range(at + 1, len(content)))
             spare = max(self._room - reserved - sum(needs[at:]) - gaps, 0.0)
             extra = spare / sum(growing[at:]) if grows and growing[at] else 0.0
-            self._place(block, needs[at], extra)
+            if isinstance(block, TableBlock):
+                notes = takewhile(lambda each: isinstance(each, blocks.Text), content[at + 1 :])
+                self._place_table(block, extra, self.needs([*notes]))
+            else:
+                self._place(block, needs[at], extra)
 
     def _cut_to_the_page(self, content: Sequence[Block]) -> list[Block]:
         cut = list(content)
@@ -165,9 +169,6 @@ class Column:
                 self._add(boxes.MapBox(area, block.description, block.draw))
             case blocks.PictureBlock():
                 self._picture(block, height)
-            case TableBlock():
-                self._place_table(block, extra)
-                return
         self.y = top + height
 
     def _text(self, block: blocks.Text) -> TextBox:
@@ -286,16 +287,18 @@ class Column:
         heights = [scale * (n * boxes.TABLE_SIZE * LEADING + 2 * boxes.ROW_PADDING) for n in lines]
         return table._replace(heights=heights, insets=_insets(table)), more
 
-    def _place_table(self, block: TableBlock, extra: float) -> None:
+    def _place_table(self, block: TableBlock, extra: float, notes: float) -> None:
+        """`notes` is the height of the text that follows, which stays with the last rows."""
         table, more = self._table(block)
         first, above = 0 if table.is_list else 1, self._above(block)
-        after = 4 + self._height(more) if more else 0.0
+        after = (4 + self._height(more) if more else 0.0) + (10 + notes if notes else 0.0)
         fixed, page = above + sum(table.heights[:first]), self._sheets.height
         if (
             self._room < fixed + sum(table.heights[first:]) + after <= page
             and self._room < 0.6 * page
         ):
             self._next_page()  # Moving the whole table is better than splitting it.
+            extra = (page - fixed - sum(table.heights[first:]) - after) / 2
         start, end = first, len(table.rows)
         while start < end:
             heights = table.heights[start:]

@@ -1,6 +1,7 @@
 """The charts of what-ifs. Where a gap is open, a bar is what was found and its label the range."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from math import inf
 
 from domain.comparisons import ranges
@@ -115,10 +116,14 @@ def sweep(found: Sweep) -> Chart | None:
     aim, points = Aim.of(found.best.chain), found.points
     best = [aim.figure(point.run.expected_profit) for point in points]
     name = "Best there" if found.is_proved else "Best found there"
-    series = [Series(f"{name}, by design", best, "blue", "line", found.letters)]
+    # The values stand evenly apart, so a line would bend where their steps differ.
+    steps = {f"{b.value - a.value:.6g}" for a, b in pairwise(points)}
+    series = [Series(name, best, "blue", "dots" if len(steps) > 1 else "line", found.letters)]
     if not found.is_of_a_limit:
         kept = [aim.figure(point.kept_profit) for point in points]
-        series.append(Series("Recommended (A)", kept, "orange", "dashes"))
+        series.append(
+            Series("Recommended (A)", kept, "orange", "dots" if len(steps) > 1 else "dashes")
+        )
     across = found.title
     if curve and curve.kind == "service":
         across = f"Target: the share of demand {curve.reach}"

@@ -27,6 +27,7 @@ from reporting.text.decisions import later_sentences, not_opened_sentence, sites
 from reporting.text.roadmap import foresight_sentence
 
 _MOST_ROWS, _MOST_EXPANSIONS = 30, 10
+_MOST_BESIDE = 16  # rows; longer tables get pages of their own
 _FEW_BOXES = 4  # two such diagrams share a page
 _FEW_ROWS = 7  # which leave room for a chart
 
@@ -37,7 +38,7 @@ def design(subject: Subject) -> Iterator[Spread]:
         return
     left: list[Block] = []
     if (sites := sites_table(run.roadmap, 3)).rows:
-        left.append(TableBlock("The sites", sites, _MOST_ROWS))
+        left.append(TableBlock("The sites", sites, 2 * _MOST_ROWS))
     if not_opened := not_opened_sentence(run.roadmap):
         left.append(Text(not_opened, "note"))
     if not run.roadmap.has_timing and (later := later_sentences(run)):
@@ -50,12 +51,18 @@ def design(subject: Subject) -> Iterator[Spread]:
     if (spend := spend_by_vendor(run, 4)).rows:
         right.append(TableBlock("Whom to buy from", spend, _MOST_ROWS))
     split = 0.62 if run.roadmap.has_timing else 0.55  # its decisions take more words
-    rows = (len(each.figures.rows) for each in (*left, *right) if isinstance(each, TableBlock))
+    rows = [len(each.figures.rows) for each in (*left, *right) if isinstance(each, TableBlock)]
     chart = charts.volumes(run) if sum(rows) <= _FEW_ROWS else None
     if chart and not chart.categories[1:]:
         left, right, chart = [*left, *right], [], None
     bottom = [ChartBlock("What each site handles", chart, 110)] if chart else []
-    yield Spread(sites_title(run.chain), left=left, right=right, bottom=bottom, split=split)
+    if max(rows, default=0) > _MOST_BESIDE:
+        yield Spread(sites_title(run.chain), left)
+        for each in right:
+            assert isinstance(each, TableBlock)
+            yield Spread(each.title, [each._replace(title="")], may_share=True)
+    else:
+        yield Spread(sites_title(run.chain), left=left, right=right, bottom=bottom, split=split)
     if run.plan:
         yield _operation(subject)
     yield from indicator_pages(subject)

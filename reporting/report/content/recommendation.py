@@ -28,6 +28,7 @@ from reporting.text.roadmap import waiting_sentences
 from reporting.text.saving_split import split_sentence
 
 _MOST_REASONS = 12
+_MOST_LETTERS = 2100  # across the page. More text than its share of that takes the picture's place
 
 
 def recommendation(subject: Subject) -> Iterator[Spread]:
@@ -45,7 +46,9 @@ def recommendation(subject: Subject) -> Iterator[Spread]:
     if len(reasons) > _MOST_REASONS:
         points.append(f"And {count(len(reasons) - _MOST_REASONS, 'more cell')}.")
     what = "A given design" if run.kind == "evaluate" else "Summary"
-    picture = _picture(subject)
+    picture = (
+        _picture(subject) if sum(map(len, points)) <= _MOST_LETTERS * _split(subject) else None
+    )
     yield Spread(
         run_title(run) if run.kind == "evaluate" and run.label and run.scenarios else headline(run),
         top,

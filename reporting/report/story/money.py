@@ -25,7 +25,7 @@ _NAMES = {
         "transport": "Freight between sites",
         "deliveries": "Freight to customers",
         "handling": "Handling",
-        "shortage": "Demand not met",
+        "shortage": "Shortage penalties",
         "fixed_costs": "Set-up costs",
         "depreciation": "Depreciation",
         "expansions": "Later building",
@@ -88,10 +88,11 @@ def _bridge_title(proposal: Proposal, steps: Steps, total: float) -> str:
         return (
             f"The proposal {proposal.against(Estimate.exactly(total))}; the largest loss is {loss}"
         )
-    said = f"The net {saving_name(aim).lower()} is {proposal.money(total)}"
+    most = "" if proposal.saving is None or proposal.saving.is_narrow else "at most "
+    said = f"The net {saving_name(aim).lower()} is {most}{proposal.money(total)}"
     if best[1] > total and worst[1] < 0:
         return f"{said}: the largest gain is {gain}, and the largest loss {loss}"
-    return f"{said}, with {gain}"
+    return f"{said}, and the largest part is {gain}"
 
 
 def _bridge_notes(proposal: Proposal) -> Iterator[str]:
@@ -103,7 +104,7 @@ def _bridge_notes(proposal: Proposal) -> Iterator[str]:
     if case.compared.fails_in:
         yield "They leave out the scenarios in which today's network cannot cope."
     if case.saving_in("notional"):
-        yield "Demand not met and missed targets count as penalties, which are not cash."
+        yield "Penalties for demand not met, or for missed targets, are not cash."
     if proposal.better_flows and not proposal.is_as_today:
         yield (
             "“At their best” means with the best flows, which alone "

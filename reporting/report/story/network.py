@@ -120,7 +120,9 @@ def _counts(proposal: Proposal, before: list[str], after: list[str]) -> str:
 
 def _with_table(proposal: Proposal, left: Sequence[Block]) -> Spread:
     table, title = _sites_table(proposal), _title(proposal)
-    right: list[Block] = [TableBlock("The sites", table, _MOST_SITES, "in the appendix", True)]
+    right: list[Block] = [
+        TableBlock("The sites", table, _MOST_SITES, "which the workbook report lists", True)
+    ]
     if len(table.rows) <= _FEW_SITES:
         right.append(statements(_around_the_sites(proposal)))
     if not table.rows:

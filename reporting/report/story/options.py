@@ -19,7 +19,7 @@ from domain.results.statuses import is_unproved
 from domain.wording import NO_VALUE, count, number, percent, upper_first
 from reporting.report.blocks import Spread, TableBlock, Text
 from reporting.report.charts.chart import AxisFormat
-from reporting.report.story.proposal import Proposal, slide
+from reporting.report.story.proposal import Proposal, known_result, slide
 from reporting.style import shorten
 from reporting.tables.table import ResultColumn, ResultTable, text_columns, titled
 from reporting.text.data_changes import few_changes
@@ -133,7 +133,7 @@ def _variants(proposal: Proposal) -> Iterator[Option]:
 
 def _gain(proposal: Proposal, option: Option) -> Estimate:
     """Of the network that was found, over the proposal."""
-    return ranges.gain_of_designs(proposal.run, option.run) or Estimate.exactly(0.0)
+    return known_result(option.run) - known_result(proposal.run)
 
 
 def _title(proposal: Proposal, others: list[Option]) -> str:

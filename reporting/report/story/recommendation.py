@@ -32,7 +32,7 @@ def recommendation(proposal: Proposal) -> Spread:
         ("What to do", _what_to_do(proposal)),
         ("What it brings", sentences(*_what_it_brings(proposal))),
         ("Main risk", sentences(*main_risks(proposal))),
-        ("How sure", how_sure(proposal)),
+        ("How sure", sentences(_how_sure(proposal), _doubt_about_today(proposal))),
     ]
     top: list[Block] = [KeyFigures([*_tiles(proposal)][:_MOST_TILES]), statements(said)]
     top += [Text(caution, "caution")] if (caution := sentences(*_cautions(proposal))) else []
@@ -67,6 +67,8 @@ def _tiles(proposal: Proposal) -> Iterator[KeyFigure]:
         base = aim.figure(case.before.profit)
         name = saving_name(aim) if case.saving >= 0 else aim.says("Profit given up", "Extra cost")
         share = f"{percent(abs(case.saving) / base)} of today's {aim.noun}" if base > 0 else over
+        if proposal.saving and not proposal.saving.is_narrow:
+            share = "at most" if case.saving >= 0 else "at least"
         yield KeyFigure(name, proposal.money(abs(case.saving)), share)
     else:
         yield result
@@ -143,7 +145,14 @@ def _what_it_brings(proposal: Proposal) -> Iterator[str]:
         yield f"Today's network cannot cope{where}"
 
 
-def how_sure(proposal: Proposal) -> str:
+def _doubt_about_today(proposal: Proposal) -> str:
+    if (saving := proposal.saving) is None or saving.is_narrow:
+        return ""
+    room = f"{proposal.money(saving.found - saving.least)} {proposal.aim.says('more', 'less')}"
+    return f"Today's {proposal.noun}s might {proposal.aim.earn} up to {room} than these slides show"
+
+
+def _how_sure(proposal: Proposal) -> str:
     """What the search proved, and no more."""
     run, aim = proposal.run, proposal.aim
     if run.kind != "solve":

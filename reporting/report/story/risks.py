@@ -50,7 +50,8 @@ def main_risks(proposal: Proposal) -> list[str]:
 
 def _gains(proposal: Proposal) -> list[tuple[str, float]]:
     """Against today in each scenario, the worst first. Empty with nothing to compare."""
-    if proposal.case is None or proposal.is_as_today:
+    is_known = proposal.saving and proposal.saving.is_narrow
+    if proposal.case is None or proposal.is_as_today or not is_known:
         return []
     compared = proposal.case.compared
     gains = [

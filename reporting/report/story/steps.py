@@ -11,7 +11,7 @@ from domain.results.roadmap import Stage as Decided
 from domain.scenarios.event_tree import read_tree
 from domain.wording import clauses, count, listing, percent, upper_first
 from reporting.report.blocks import Spread, Stage, Timeline, statements
-from reporting.report.story.proposal import Proposal, sentences, slide, when
+from reporting.report.story.proposal import CHANGES, Proposal, sentences, slide, when
 from reporting.report.story.risks import harmful_outages
 
 _MOST_LATER, _MOST_LINES, _MOST_NAMED, _MOST_STEPS = 3, 3, 3, 4
@@ -31,6 +31,9 @@ def _title(proposal: Proposal) -> str:
     )
     if not roadmap.stages:
         last = when(proposal.chain.names("periods")[-1])
+        if not proposal.outlay and proposal.changes_sites:
+            sites = proposal.counted(site for move in CHANGES for site in proposal.sites[move])
+            return f"Change {sites} now; the study counts no one-off cost for that"
         if not proposal.outlay:
             return f"No investment is needed, now or up to {last}"
         return f"{now}; nothing more is needed up to {last}"

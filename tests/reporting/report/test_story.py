@@ -155,9 +155,11 @@ def test_an_open_gap_limits_what_is_claimed(moved):
     best = replace(moved.run, status="time_limit", bound=moved.run.objective + 70)
     _, said = story(replace(moved, run=best))["Recommendation"]
     assert "Another one might cost up to 70 less" in said and "no other choice" not in said
-    today = replace(moved.today, status="time_limit", bound=moved.today.objective + 600)
-    title, _ = story(replace(moved, today=today))["Recommendation"]
-    assert "this costs between 536 less and 63.9 more" in title
+    today = replace(moved.today, bound=moved.today.objective + 600)  # costed with a wide gap
+    told = story(replace(moved, today=today))
+    assert "this costs between 536 less and 63.9 more" in told["Recommendation"][0]
+    assert "might cost up to 600 less than these slides show" in told["Recommendation"][1]
+    assert "at most 536" in told["The saving"][0] and "between" in told["The options"][0]
 
 
 def test_outdated_figures_say_so(moved):

@@ -59,6 +59,13 @@ def test_a_short_table_shares_a_page_and_a_long_one_is_split_evenly():
     ]
 
 
+@pytest.mark.parametrize("rows", range(42, 48))
+def test_a_note_is_never_alone_on_a_page(rows):
+    table = TableBlock("", ResultTable(text_columns("Name"), [["x"]] * rows))
+    pages = pages_of(Spread("Title", [table, Text("A note.", "note")]), "Topic", A4, LIGHT)
+    assert any(isinstance(box, TableBox) for box in pages[-1].boxes)
+
+
 @pytest.mark.parametrize("sides", [("left", "right"), ("right", "left")])
 def test_the_other_side_of_the_page_gives_way(sides):
     table = ResultTable(text_columns(*ROWS[0], "Alternatively"), [(*ROWS[1], "no")])
