@@ -2,7 +2,7 @@
 
 from reporting.charts.actuals import baseline
 from reporting.charts.curves import sweep
-from reporting.charts.finance import cash, distances, margins, saving, saving_split
+from reporting.charts.finance import cash, distances, margins, saving
 from reporting.charts.plan import capacity_use, convergence, demand_served
 from reporting.charts.profit import accounts, bridge, profit_by_scenario, profits_compared
 from reporting.charts.reversals import close_calls

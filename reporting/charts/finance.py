@@ -7,7 +7,6 @@ from domain.finance.business_case import BusinessCase
 from domain.finance.cash import Cash
 from domain.finance.margins import Amounts, Margin
 from domain.finance.reach import Band
-from domain.finance.saving_split import SavingSplit
 from domain.results.aim import Aim
 from domain.wording import money, number, percent
 from reporting.charts.axes import (
@@ -39,14 +38,6 @@ def saving(figure: "Figure", case: BusinessCase) -> list[Tip]:
     ]
     name = aim.says("Gain", "Saving")
     tips = waterfall(figure, None, steps, (name, case.saving), Aim(aim.currency))
-    figure.axes[0].set_xlabel(titled(name, aim.currency))
-    return tips
-
-
-def saving_split(figure: "Figure", split: SavingSplit, aim: Aim) -> list[Tip]:
-    steps = [("Running better", split.running_better), ("Changing sites", split.changing_sites)]
-    name = aim.says("Gain", "Saving")
-    tips = waterfall(figure, None, steps, (name, split.total), Aim(aim.currency))
     figure.axes[0].set_xlabel(titled(name, aim.currency))
     return tips
 

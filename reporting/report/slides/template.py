@@ -10,6 +10,7 @@ from typing import Any
 from pptx import Presentation
 from pptx.exc import PythonPptxError
 from pptx.opc.constants import CONTENT_TYPE, RELATIONSHIP_TYPE
+from pptx.oxml.ns import nsdecls
 
 from domain.data.problems import InputError
 from reporting.formats import TEMPLATE_FORMATS
@@ -33,12 +34,12 @@ _DAMAGED = (
 # These parts describe the sample slides, or point to them.
 _OF_THE_SAMPLES = (
     RELATIONSHIP_TYPE.SLIDE,
-    RELATIONSHIP_TYPE.VIEW_PROPS,
-    RELATIONSHIP_TYPE.PRES_PROPS,
     RELATIONSHIP_TYPE.PRINTER_SETTINGS,
     RELATIONSHIP_TYPE.THUMBNAIL,
     RELATIONSHIP_TYPE.EXTENDED_PROPERTIES,
 )
+# These may point to them too. They are emptied, since PowerPoint expects them to be there.
+_SETTINGS = {RELATIONSHIP_TYPE.VIEW_PROPS: "viewPr", RELATIONSHIP_TYPE.PRES_PROPS: "presentationPr"}
 
 
 @dataclass(frozen=True)
@@ -132,5 +133,8 @@ def _without_slides(deck: Any) -> Any:
             root = getattr(holder, "_element", None)
             for element in () if root is None else root.xpath(f".//*[@r:id='{key}']"):
                 element.getparent().remove(element)  # such as a button that jumps to a slide
+    for link in deck.part.rels.values():
+        if root_name := _SETTINGS.get(link.reltype):
+            link.target_part._blob = f"<p:{root_name} {nsdecls('p')}/>".encode()
     deck.element.attrib.pop("firstSlideNum", None)
     return deck

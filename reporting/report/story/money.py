@@ -164,6 +164,8 @@ def cash(proposal: Proposal) -> Spread | None:
         line.cumulative.low < 0 <= line.cumulative.expected for line in found.lines
     ):
         title = f"On average, {lower_first(title)}"
+    if proposal.saving and not proposal.saving.is_narrow:  # today's cost may be lower
+        title = f"At best, {lower_first(title)}"
     tiles = (
         [KeyFigure("Paid at the start", money(proposal.outlay), "in cash")]
         if proposal.outlay

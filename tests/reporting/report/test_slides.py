@@ -151,6 +151,7 @@ def test_what_the_schema_asks_of_numbers_and_of_order_holds_without_it(written):
         if name.endswith(".xml"):
             assert not re.search(rb'(axId|crossAx) val="-|<c:v>(nan|-?inf)<| (cx|cy)="-', xml)
             assert not re.search(rb"<a:lnB.*?</a:lnB><a:lnT|<c:min [^>]*/><c:max", xml)
+    assert {"ppt/presProps.xml", "ppt/viewProps.xml"} <= parts_of(written).keys()
     assert b'type="screen4x3"' not in parts_of(written)["ppt/presentation.xml"]
 
 
