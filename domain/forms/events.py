@@ -347,15 +347,7 @@ EVENT_FORMS = {
             *(Question(column, may_be_new=True) for column in (_ORIGIN, _DESTINATION)),
             _ITEM,
             share(TARIFF, "Rate", "The duty as a share of the item's value.", "none", most=4),
-            Question(
-                number(
-                    "unit_cost",
-                    "Amount",
-                    "A duty for each unit, in addition to the rate.",
-                    "money per unit",
-                    "none",
-                )
-            ),
+            tariff.AMOUNT,
             countries_question(_ORIGIN, _DESTINATION),
             tariff.values_question(TARIFF),
         ),

@@ -158,6 +158,15 @@ def _with_scenarios(chain: Chain, chosen: list[str], group: str) -> tuple[Chain,
     )
 
 
+AMOUNT = Question(
+    number(
+        "unit_cost",
+        "Amount",
+        "A duty for each unit, in addition to the rate.",
+        "money per unit",
+        "none",
+    )
+)
 TARIFF = Form(
     "tariff",
     "Tariff",
@@ -170,15 +179,7 @@ TARIFF = Form(
             is_asked=has_several("items"),
         ),
         share("rate", "Rate", "The duty as a share of the item's value.", "none", most=4),
-        Question(
-            number(
-                "unit_cost",
-                "Amount",
-                "A duty for each unit, in addition to the rate.",
-                "money per unit",
-                "none",
-            )
-        ),
+        AMOUNT,
         FROM_PERIOD,
         share(
             "chance",

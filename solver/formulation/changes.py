@@ -1,5 +1,6 @@
 """Numbers the 0-1 variables that say what is built and closed after the start."""
 
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -86,17 +87,28 @@ def timed_sites(data: ResolvedChain) -> Mask:
     return found
 
 
+def levels_with_capacity(data: ResolvedChain) -> Indices:
+    """Each plant's lowest level that has any capacity, or else its level 1."""
+    found = first_levels(data)
+    for index, level in reversed(list(enumerate(data.levels))):
+        if level.capacity > 0:
+            found[level.plant] = index
+    return found
+
+
+def ships_without_capacity(data: ResolvedChain) -> Mask:
+    """By source."""
+    return np.array([bool(s.initial_stock or not s.capacity_usage) for s in data.sources], bool)
+
+
 def useful_levels(data: ResolvedChain) -> Indices:
     """Each plant's lowest level without which it can ship nothing, or -1 if it has no levels.
 
     That is above level 1 where the first levels have no capacity, and all that it ships needs some.
     """
-    found = first_levels(data)
-    free = {each.plant for each in data.sources if each.initial_stock or not each.capacity_usage}
-    for index, level in reversed(list(enumerate(data.levels))):
-        if level.capacity > 0 and level.plant not in free:
-            found[level.plant] = index
-    return found
+    free = {each.plant for each in compress(data.sources, ships_without_capacity(data))}
+    is_free = [plant in free for plant in range(len(data.plants))]
+    return np.where(is_free, first_levels(data), levels_with_capacity(data))
 
 
 def has_schedules(data: ResolvedChain) -> bool:

@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from solver.formulation.changes import timed_sites
-from solver.formulation.operation import Operation, may_not_stand
-from solver.formulation.strategy import (
-    field,
-    first_modes,
+from solver.formulation.changes import (
+    first_levels,
+    levels_with_capacity,
+    ships_without_capacity,
+    timed_sites,
 )
+from solver.formulation.operation import Operation, may_not_stand
+from solver.formulation.strategy import field, first_modes
 
 
 def tie_sales_to_sources(op: Operation) -> None:
@@ -37,16 +39,12 @@ def tie_sales_to_capacity(op: Operation) -> None:
     Until that level stands the site has made nothing, so it sells nothing.
     """
     data = op.data
-    first_real: dict[int | None, int] = {}
-    for index, level in enumerate(data.levels):
-        if level.capacity > 0:
-            first_real.setdefault(level.plant, index if level.level > 1 else -1)
-    needed = [
-        first_real.get(each.plant, -1) if each.capacity_usage and not each.initial_stock else -1
-        for each in data.sources
-    ]
+    lowest = np.append(levels_with_capacity(data), -1)
+    lowest[:-1][lowest[:-1] == first_levels(data)] = -1
+    plants = field(data.sources, "plant", int)
+    needed = np.where(ships_without_capacity(data), -1, lowest[plants])
     sources, outlets = (field(data.channels, name, int) for name in ("source", "outlet"))
-    levels = np.array(needed, dtype=np.intp)[sources]
+    levels = needed[sources]
     late = np.flatnonzero(levels >= 0)
     rows = op.rows("late_sales", late, upper=0)
     op.stage.entries.add(rows, op.sales[late], 1)

@@ -10,7 +10,13 @@ from domain.resolving.pairs import Pairs, starts_a_route
 from domain.resolving.resolved import ResolvedChain
 from domain.resolving.site_figures import expected, standing_costs
 from solver.formulation.builder import Stage
-from solver.formulation.changes import branch_leaders, changes_of, late_sites, timed_sites
+from solver.formulation.changes import (
+    branch_leaders,
+    changes_of,
+    first_levels,
+    late_sites,
+    timed_sites,
+)
 from solver.formulation.pooling import tangents_of
 from solver.program.two_stage import Floats, Indices, Mask
 
@@ -120,7 +126,6 @@ def add_decisions(
 ) -> Decisions:
     """(3.1) and (3.11) to (3.13): the 0-1 variables, at their depreciation and fixed costs."""
     tangents, carrying = tangents_of(data), data.carrying @ data.discounts
-    is_first = field(data.levels, "level") == 1
     level_profit = -expected(data, start_costs(data, charges)) - carrying * _least_stock(data)
 
     def add(kind: str, records: Sized, profit: Any) -> Indices:
@@ -129,8 +134,7 @@ def add_decisions(
     items = add("item", data.items, 0.0)
     sources = add("source", data.listed_sources, -field(data.listed_sources, "fixed_cost"))
     levels = add("level", data.levels, level_profit)
-    openings = np.full(len(data.plants), -1)
-    openings[field(data.levels, "plant", int)[is_first]] = levels[is_first]
+    openings = np.append(levels, -1)[first_levels(data)]
     switches = np.append(sources, openings[field(data.sources[len(sources) :], "plant", int)])
     # A site that may open or close later pays its tangent in each period in which it stands.
     rises = np.where(timed_sites(data)[tangents.plants], 0.0, tangents.rises)
