@@ -157,9 +157,7 @@ def _protection(
         and builds_alike(run.scenarios, schedules)
     ):
         return draft._replace(design=old, is_unchanged=True)
-    # With a wider gap than the run's, the cost of the protection would be mostly that gap.
-    gap = min(job.settings.gap, max(run.gap or 0.0, SolveSettings.gap))
-    settings = _with_an_end(replace(job.settings, gap=gap), run)
+    settings = _with_an_end(job.settings, run)
     new = solver.cost_protected(job.chain, design, schedules, settings, on_progress, stop)
     if new.plan is None:
         why = " ".join(

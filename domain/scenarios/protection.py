@@ -13,7 +13,7 @@ from domain.data.chain import BASE_SCENARIO, Chain, fold, make_row
 from domain.data.edits import with_cell
 from domain.data.tables import TABLES
 from domain.resolving.bom_order import lines_bottom_up
-from domain.resolving.resolved import ResolvedChain
+from domain.resolving.resolved import ResolvedChain, Source
 from domain.results.run import Run
 from domain.results.stress import StressQuestion, StressTest
 from domain.results.summary import expected_accounts
@@ -80,6 +80,9 @@ def protected_chain(chain: Chain, run: Run, test: StressTest, asked: StressQuest
             "Stock before an outage has a very high holding_cost, so that the plan does not build "
             "stock as if it knew of the outage."
         )
+    if rows := list(_no_minimum_stock(data, period)):
+        changed = _with_rows(changed, "source_costs", rows, events, struck)
+        notes.append("No min_stock applies during an outage, since it may not be possible to keep.")
     if (is_unsure or any(each.breaks_rules for each in ticked)) and (
         soft := _with_penalties(changed, data, worth)
     ) != changed:
@@ -148,12 +151,19 @@ def _no_stock(data: ResolvedChain, most: Any, period: int, least_gain: float) ->
         gains[line.component] = max(gains[line.component], gains[line.product] / line.quantity)
     is_free = (most[:, :, period] > data.min_stock.values[:, :, period]).any(axis=0)
     for source in (data.sources[at] for at in np.flatnonzero(is_free)):
-        keys = {
-            "item": data.items[source.item].name,
-            "site": source.site,
-            "period": data.periods[period],
-        }
-        yield keys | {"min_stock": 0.0, "holding_cost": _round(2 * gains[source.item])}
+        cost = _round(2 * gains[source.item])
+        yield _without_min_stock(data, source, period) | {"holding_cost": cost}
+
+
+def _no_minimum_stock(data: ResolvedChain, period: int) -> Iterator[Record]:
+    """A site that is down cannot make its stock, so the variant would have to do without it."""
+    for at in np.flatnonzero(data.min_stock.values[:, :, period].any(axis=0)):
+        yield _without_min_stock(data, data.sources[at], period)
+
+
+def _without_min_stock(data: ResolvedChain, source: Source, period: int) -> Record:
+    keys = {"item": data.items[source.item].name, "site": source.site}
+    return keys | {"period": data.periods[period], "min_stock": 0.0}
 
 
 def _with_rows(

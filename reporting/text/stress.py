@@ -272,6 +272,8 @@ def _savings(found: Stressed, protection: Protection, cost: Estimate) -> Iterato
         f"Weighted by their chances, the chosen outages cost {rounded(abs(saving), currency)} "
         f"{'less' if saving >= 0 else 'more'}"
     )
+    if not saving:
+        said = "The chosen outages cost the same as before"
     if not net.has_sign:
         yield f"{said}. The gaps are too wide to tell whether the protection pays."
     elif net.most > 0:

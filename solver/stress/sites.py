@@ -50,7 +50,7 @@ def stress_test(
 
     tester = _Tester(chain, run, period, share, check)
     names, found = tester.network.sites, {each.site: each for each in known.sites}
-    by_use = np.lexsort((-tester.network.usage(), [name not in needed for name in names]))
+    by_use = np.lexsort((-tester.network.usage(), ~np.isin(names, [*needed])))
     sites = by_use[tester.network.is_of_design[by_use]].tolist()
     first = {names[site] for site in sites if names[site] in needed}
     test = replace(known, status="complete")

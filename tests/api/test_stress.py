@@ -219,6 +219,15 @@ def test_a_protection_is_not_given_stock_that_foresees_the_outage():
     assert "Spare" in found.design.plants
 
 
+@pytest.mark.parametrize("period", YEARS)
+def test_a_safety_stock_at_the_lost_site_does_not_rule_that_site_out(period):
+    chain = with_stock(two_depots(periods=YEARS), min_stock=20.0, holding_cost=0.1)
+    stock = make_row("sources", item="Box", site="N", min_stock=20.0, holding_cost=0.1, force="yes")
+    chain = chain.with_rows("sources", [*chain.rows("sources"), stock])
+    found = stress(chain, period=period, protect="Works", chance=0.2, workers=1).protection
+    assert found.is_unchanged, found.failure
+
+
 def test_a_protection_keeps_a_later_opening_that_pays_only_in_the_outage():
     chain = two_depots(periods=YEARS, expansions=[{"plant": "Spare", "level": 1, "period": "2028"}])
     found = stress(chain, period="2028", protect="N", chance=0.1, workers=1).protection
