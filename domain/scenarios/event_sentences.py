@@ -77,7 +77,8 @@ def when_known(chain: Chain, event: Event, is_sudden: bool = False) -> str:
 def knowledge_sentences(chain: Chain) -> list[str]:
     """What each period learns before its building and closing are decided."""
     tree, periods = read_tree(chain), chain.names("periods")
-    size, counts = len(tree.paths), [1, *branch_counts(tree.paths, tree.known)]
+    paths = {name: path for name, path in tree.paths.items() if tree.probabilities[name]}
+    size, counts = len(paths), [1, *branch_counts(paths, tree.known)]
     if size > 1 and counts[-1] < size:
         counts.append(size)
     said = []

@@ -199,14 +199,11 @@ def protection_findings(found: Stressed) -> list[str]:
     against = f"losing {sites}{each} with a chance of {percent(protection.chance)}"
     if protection.design is None:
         return [f"No design was found that protects against {against}. {protection.failure}"]
-    gap = (
-        []
-        if protection.is_proved
-        else [
-            f"The search in the variant is not proved optimal (gap {gap_text(protection.gap)}), "
-            "so a better protection may exist."
-        ]
-    )
+    how = "was cut short"
+    if protection.gap is not None:
+        how = f"is not proved optimal (gap {gap_text(protection.gap)})"
+    caveat = f"The search in the variant {how}, so a better protection may exist."
+    gap = [] if protection.is_proved else [caveat]
     if protection.is_unchanged:
         return [
             "The design stays as it is: no change was found that is worth its cost against "

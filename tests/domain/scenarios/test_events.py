@@ -76,6 +76,12 @@ def test_one_event_alone_brings_no_warning_of_foresight_or_of_stray_rows(tmp_pat
     assert not load(tmp_path / "study").notes
 
 
+def test_a_scenario_that_cannot_happen_is_not_counted_among_those_to_be_known():
+    rows = [("Low", 1.0, None), ("High", 1.0, None), ("Never", 0.0, None)]
+    chain = added(MILLS.with_rows("scenarios", rows), {"demand": 0.5, "from": "2", "chance": 0.4})
+    assert "Known from 1: which of the 2 existing scenarios happens." in knowledge_sentences(chain)
+
+
 def test_events_are_named_and_branch_in_the_order_in_which_they_become_known():
     assert RISKY.rows("scenarios")[3] == (
         "Open trade, slow with Mexico tariff and Venlo outage",
