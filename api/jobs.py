@@ -17,6 +17,7 @@ from reporting.tables.table import ResultTable
 from solver import api as solver
 
 _LEAST_SECONDS = 10.0  # for each solve about a run that was cut short
+_FOR_COSTING = 10  # times as long
 LONG_SEARCH_SECONDS = 20.0  # after which a search with no time limit offers to stop
 
 OnRun = Callable[[Run], None]
@@ -150,11 +151,15 @@ def caution_about(variant_problems: Sequence[Problem]) -> str:
 def job_about(kind: StudyKind, run: Run, settings: SolveSettings) -> Job:
     """More work on a run's own data and attitude to risk.
 
-    If that run was cut short and no limit is set, each solve gets as long as the run took.
-    Otherwise the first one might never end.
+    If no limit is set, and that run was cut short or had a wider gap, each solve gets as long as
+    the run took. Otherwise the first one might never end. Costing a design gets far longer, since
+    it is of no use unless it ends.
     """
     weight, level = run.settings.risk
     settings = replace(settings, cvar_weight=weight, cvar_level=level)
-    if settings.time_limit is None and run.status != "optimal" and kind.name != "evaluate":
-        settings = replace(settings, time_limit=float(round(max(run.seconds, _LEAST_SECONDS))))
+    is_loose = run.settings.gap > settings.gap == SolveSettings.gap
+    if settings.time_limit is None and (run.status != "optimal" or is_loose):
+        factor = _FOR_COSTING if kind.name == "evaluate" else 1
+        seconds = factor * max(run.seconds, _LEAST_SECONDS)
+        settings = replace(settings, time_limit=float(round(seconds)))
     return Job(kind, run.chain, settings, variant=run.variant, about=run)

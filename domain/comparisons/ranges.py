@@ -11,7 +11,7 @@ from typing import Any
 
 from domain.results import risk
 from domain.results.aim import Aim
-from domain.results.run import Run
+from domain.results.run import Run, SolveSettings
 from domain.results.statuses import is_proved_best
 from domain.wording import mid_sentence, percent, rounded
 
@@ -88,8 +88,8 @@ def design_result(run: Run) -> Estimate | None:
     """The expected profit of the very design that the run holds. None if it has none."""
     if (profit := run.expected_profit) is None:
         return None
-    is_cut_short = run.kind == "evaluate" and run.status != "optimal"
-    if is_cut_short:
+    is_loose = run.status != "optimal" or (run.gap or 0.0) > SolveSettings.gap
+    if run.kind == "evaluate" and is_loose:
         return Estimate.up_to(profit, None if run.settings.cvar_weight else run.bound)
     return Estimate.exactly(profit)
 

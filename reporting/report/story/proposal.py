@@ -14,7 +14,7 @@ from domain.data.kinds import BUILT_KINDS
 from domain.finance.business_case import BusinessCase
 from domain.finance.cash import Cash
 from domain.results.design import Design
-from domain.results.run import Run, SolveSettings
+from domain.results.run import Run
 from domain.results.summary import decision
 from domain.results.today import Move, todays_design
 from domain.results.working_levels import working_moves
@@ -200,9 +200,6 @@ class Proposal:
 
 def known_result(run: Run) -> Estimate:
     """The expected profit of its network. A given one that was costed loosely may do better."""
-    is_loose = run.kind == "evaluate" and (run.gap or 0.0) > SolveSettings.gap
-    if is_loose and not run.settings.cvar_weight:
-        return Estimate.up_to(run.expected_profit or 0.0, run.bound)
     return ranges.design_result(run) or Estimate.exactly(0.0)
 
 

@@ -31,6 +31,11 @@ def test_two_optima_differ_within_both_gaps_and_two_designs_by_one_figure():
     assert ranges.gain(before, run(None, 170.0)) is None
 
 
+def test_a_design_that_was_costed_to_a_wide_gap_may_do_better():
+    today, best = run(100.0, 110.0, "evaluate"), run(150.0, 170.0)
+    assert ranges.gain_of_designs(today, best).ends == (40, 50)
+
+
 def test_two_searches_for_one_optimum_differ_by_the_designs_that_they_found():
     first = run(100.0, 170.0)
     assert ranges.gain(first, replace(first, objective=150.0)).ends == (50, 50)
