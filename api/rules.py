@@ -30,8 +30,9 @@ def add(
 ) -> Chain:
     """Return a new study with one more rule. The keywords are the answers to its short form.
 
-    `rule` is "service-target", "number-of-sites", "tariff", "carbon", "transport-mode",
-    "safety-stock" or "timing". An InputWarning names anything else that it changes.
+    `rule` is "service-target", "number-of-sites", "tariff", "safety-stock", "emissions",
+    "carbon", "transport-mode", "horizon" or "timing". An InputWarning names anything else that it
+    changes.
 
         chainplan.add(chain, "tariff", destination="USA", rate=0.25, chance=0.4)
     """

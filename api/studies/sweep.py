@@ -43,6 +43,7 @@ def sweep(
     limit: str | None = None,
     bound: str | None = None,
     within: float | None = None,
+    without_targets: bool = False,
     overview: bool = False,
     start: GivenDesign | None = None,
     **options: Unpack[Options],
@@ -53,6 +54,7 @@ def sweep(
     """
     flags: dict[str, Any] = {"vary": vary, "values": values, "item": item, "place": place}
     flags |= {"limit": limit, "bound": bound, "within": within, "overview": overview}
+    flags["without_targets"] = without_targets
     result = workspace_of(chain, options).study(KIND, options, start=start, **flags)
     return RunList(result.asked, result)
 
@@ -66,6 +68,7 @@ def _ask(
     limit: str | None,
     bound: str | None,
     within: float | str | None,
+    without_targets: bool,
     overview: bool,
     start: GivenDesign | None,
 ) -> Job:
@@ -77,11 +80,14 @@ def _ask(
             raise InputError(
                 "`overview` has its own values. Leave out `values`, `item` and `place`."
             )
+        if without_targets:
+            raise InputError("`overview` keeps every limit. Leave out `without_targets`.")
         if any(each is not None for each in (limit, bound, within)):
             raise InputError("`overview` varies no limit. Leave out `limit`, `bound` and `within`.")
         return replace(job, what_ifs=tuple(parameters.overview(job.chain)))
+    narrowed: dict[str, Any] = {"limit": limit, "bound": bound, "within": _distance(within)}
     parameter = checked_parameter(
-        job.chain, vary, item, place, limit=limit, bound=bound, within=_distance(within)
+        job.chain, vary, item, place, without_targets=without_targets, **narrowed
     )
     if values is None and parameter.what in CURVES:
         if parameter.what == "carbon_price":  # only to warn where nothing emits
@@ -139,6 +145,8 @@ def _varied(parameter: Parameter) -> dict[str, Any]:
     keys: dict[str, Any] = {"vary": parameter.what}
     if parameter.what == LIMIT:
         keys |= {"limit": parameter.place, "varied": parameter.bound}
+    if parameter.drops_targets:
+        keys["without_targets"] = True
     if parameter.what == SERVICE:
         keys["within"] = float(str(parameter.place))
     return keys
@@ -210,6 +218,7 @@ KIND = StudyKind(
             "COLUMN",
         ),
         Flag("within", "with --vary service: the distance of the service target", "DISTANCE"),
+        Flag("without_targets", "with --vary depots or plants: ignore the service targets"),
         START,
     ),
     ask=_ask,

@@ -12,7 +12,7 @@ from domain.results.limit_changes import COUNTS, is_service_target, limit_named
 from domain.results.run import Run
 from domain.results.statuses import is_unproved
 from domain.results.summary import expected_accounts
-from domain.results.what_if import LIMIT, SERVICE, Parameter
+from domain.results.what_if import LIMIT, SERVICE, Parameter, WhatIf
 from domain.wording import compact, count, exact, listing, lower_first, number, percent, rounded
 
 CurveKind = Literal["count", "service", "cap", "price", "limit"]
@@ -115,13 +115,30 @@ class Curve(NamedTuple):
             return [self._against_the_best(top), *self._service_sentence()]
         own = sites_used(self.sweep.parameter.what, self.chain, best.design)
         lines = [f"The recommended design has {count(own, self.noun)}."]
-        if not all(point.what_if.only_restricts(self.chain) for point in self.sweep.points):
+        if self.sweep.parameter.drops_targets:
+            lines.append("The service target is ignored here.")
+        plain = Parameter(self.sweep.parameter.what)
+        if not all(WhatIf(plain, p.value).only_restricts(self.chain) for p in self.sweep.points):
             lines.append(f"The study's own limit on the number of {self.noun}s is ignored here.")
         fewer, more = [p for p in found if p.value < own], [p for p in found if p.value > own]
         told = {point.value: point for point in (*fewer[-1:], *more[:1])}
         if top.value != own and (shift := self.sweep.shift(top)) and shift.found > 0:
             told[top.value] = top
-        return [*lines, *map(self._against_the_best, told.values()), *self._service_sentence()]
+        return [*lines, *map(self._against_the_best, told.values()), *self._effects()]
+
+    def _effects(self) -> list[str]:
+        return [*self._service_sentence(), *self._stock_sentence()]
+
+    def _stock_sentence(self) -> list[str]:
+        ends = self.found[0], self.found[-1]
+        first, last = (safety_stock(point.run) for point in ends)
+        if not (first and last) or ends[0] is ends[1]:
+            return []
+        few, many = (rounded(each, self.chain.currency) for each in (first, last))
+        return [
+            f"The safety stock is worth {few} with {self._with([ends[0]])}, and {many} with "
+            f"{self.sweep.text_of(ends[1])}."
+        ]
 
     def _service_sentence(self) -> list[str]:
         if len(found := self.found) < 2 or (within := self.within) is None:
@@ -253,6 +270,18 @@ def sentences_of(sweep: Sweep) -> list[str]:
 def carbon_paid(run: Run) -> float:
     accounts = expected_accounts(run)
     return accounts.carbon if accounts else 0.0
+
+
+def safety_stock(run: Run) -> float | None:
+    """Its value. None if there is none."""
+    return (run.inventory and run.inventory.safety_stock) or None
+
+
+def emissions_cut(best: Run, run: Run) -> float | None:
+    """The share of the best design's emissions that this run avoids."""
+    if run.objective is None or run.emissions is None or not best.emissions:
+        return None
+    return round(1 - run.emissions / best.emissions, 6)
 
 
 def delivered(run: Run) -> float | None:

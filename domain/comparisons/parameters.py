@@ -56,6 +56,8 @@ def parameter_title(parameter: Parameter, chain: Chain) -> str:
         return f"{place} ({parameter.bound.replace('_', ' ')})" if has_others else str(place)
     if what == SERVICE and place:
         return f"Target within {exact(float(place))} {chain.distance_unit}"
+    if what in COUNTS:
+        return f"{TITLES[what]}, no target" if parameter.drops_targets else TITLES[what]
     of = f" of {item}" if item else ""
     usual = "in" if place in groups_of(chain) else "at"
     at = f" {_PREPOSITIONS.get(what, usual)} {place}" if place else ""
@@ -89,6 +91,8 @@ def value_text(what_if: WhatIf, chain: Chain) -> str:
 def what_if_title(what_if: WhatIf, chain: Chain) -> str:
     if what_if.parameter.what == DROP:
         return f"Without {what_if.parameter.place}"
+    if what_if.parameter.drops_targets:
+        return f"{TITLES[what_if.parameter.what]} {value_text(what_if, chain)}, no service target"
     return f"{parameter_title(what_if.parameter, chain)} {value_text(what_if, chain)}"
 
 

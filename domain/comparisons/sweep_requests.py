@@ -11,7 +11,15 @@ from domain.data.kinds import FACTOR_PLACES
 from domain.data.problems import InputError, Problem
 from domain.results import limit_changes as limits
 from domain.results.limit_changes import COUNTS
-from domain.results.what_if import EMISSIONS, LIMIT, SERVICE, VARIABLES, Parameter, WhatIf
+from domain.results.what_if import (
+    EMISSIONS,
+    LIMIT,
+    NO_TARGETS,
+    SERVICE,
+    VARIABLES,
+    Parameter,
+    WhatIf,
+)
 from domain.wording import listing
 
 _WHY_NOT = {
@@ -30,6 +38,7 @@ def checked_parameter(
     limit: str | None = None,
     bound: str | None = None,
     within: float | None = None,
+    without_targets: bool = False,
 ) -> Parameter:
     """Spell the names as the chain does. Raises InputError if it does not have one of them.
 
@@ -40,6 +49,8 @@ def checked_parameter(
         raise InputError('`limit` and `bound` go with `vary="limit"`.')
     if what != SERVICE and within is not None:
         raise InputError('`within` goes with `vary="service"`.')
+    if without_targets and what not in COUNTS:
+        raise InputError('`without_targets` goes with `vary="depots"` or `vary="plants"`.')
     if what in FACTOR_PLACES:
         return _factor(chain, what, item, place)
     if item is not None or place is not None:
@@ -51,6 +62,8 @@ def checked_parameter(
         return own
     if what in _WHY_NOT and what not in variables_of(chain):
         raise InputError(_WHY_NOT[what])
+    if without_targets and limits.service_targets(chain):
+        return Parameter(what, place=NO_TARGETS)
     if within is None:
         return Parameter(what)
     if not (isinstance(within, Real) and 0 < within < inf):

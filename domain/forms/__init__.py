@@ -1,5 +1,7 @@
 """The short forms. Each turns a planner's few answers into ordinary rows."""
 
+from domain.forms.emissions import EMISSIONS
+from domain.forms.horizon import HORIZON
 from domain.forms.limits import CARBON, NUMBER_OF_SITES, SERVICE_TARGET
 from domain.forms.safety_stock import SAFETY_STOCK
 from domain.forms.tariff import TARIFF
@@ -12,9 +14,11 @@ FORMS = {
         SERVICE_TARGET,
         NUMBER_OF_SITES,
         TARIFF,
+        SAFETY_STOCK,
+        EMISSIONS,
         CARBON,
         TRANSPORT_MODE,
-        SAFETY_STOCK,
+        HORIZON,
         TIMING,
     )
 }

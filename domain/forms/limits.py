@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from domain.data.chain import Cell, Chain, Row, fold, make_row
 from domain.data.columns import Kind
-from domain.data.edits import free_name
+from domain.data.edits import free_name, with_cell
 from domain.data.kinds import DEPOT, PLANT
 from domain.data.problems import InputError, Place
 from domain.data.sentences import limit_sentence
@@ -26,6 +26,7 @@ from domain.forms.writing import gives_any, members, tidy, with_periods_from
 from domain.wording import count, exact, exact_money, listing
 
 _SCOPE = slice(1, TABLES["limits"].position("min"))  # the columns that say what is counted
+_PERIOD = TABLES["limits"].position("period")
 _NAME = Question(text("name", "Name", "The limit's name in the results.", "automatic"))
 FROM_PERIOD = Question(
     replace(
@@ -43,13 +44,20 @@ FROM_PERIOD = Question(
 
 
 def _with_limit(chain: Chain, name: str | None, usual_name: str, **cells: Cell) -> Written:
-    """The row replaces the one of its name or, if it has none, one that counts the same."""
+    """The row replaces the one of its name or, if it has none, one that counts the same.
+
+    It also replaces the same rule for more periods, beside which it would have no effect.
+    """
     rows, row = list(chain.rows("limits")), make_row("limits", **cells)
 
     def is_replaced(old: Row) -> bool:
         if name:
             return fold(old[0]) == fold(name)
-        return list(map(_compared, old[_SCOPE])) == list(map(_compared, row[_SCOPE]))
+        if _compared(old[_SCOPE]) == _compared(row[_SCOPE]):
+            return True
+        earlier, later = (set(members(chain, each[_PERIOD], "periods")) for each in (old, row))
+        moved = with_cell(old, _PERIOD, row[_PERIOD])
+        return later < earlier and _compared(moved[1:]) == _compared(row[1:])
 
     at = next((at for at, old in enumerate(rows) if is_replaced(old)), len(rows))
     notes: tuple[str, ...] = ()
@@ -64,8 +72,8 @@ def _with_limit(chain: Chain, name: str | None, usual_name: str, **cells: Cell) 
     return Written(chain, Place("limits", at), (limit_sentence(chain, at),), notes)
 
 
-def _compared(cell: Cell) -> Cell:
-    return fold(cell) if isinstance(cell, str) else cell
+def _compared(cells: Row) -> list[Cell]:
+    return [fold(cell) if isinstance(cell, str) else cell for cell in cells]
 
 
 def _service_target(chain: Chain, answers: Answers) -> Written:
@@ -209,8 +217,8 @@ def _carbon(chain: Chain, answers: Answers) -> Written:
         raise UnansweredError("Give `price`, `cap` or both.")
     if not gives_any(chain, "emissions"):
         raise InputError(
-            "Nothing in the study emits yet. First add a transport mode, which brings a public "
-            "emission factor, or type emissions in Sources or Capacity levels."
+            "Nothing in the study emits yet. First add the emissions of transport, which have a "
+            "public factor, or type emissions in Sources or Capacity levels."
         )
     if cap is None:
         if answers["from_period"]:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from domain.data.branches import has_branches
 from domain.data.chain import Chain, fold
-from domain.data.problems import Place
+from domain.data.problems import InputError, Place
 from domain.data.timing import From, timing_sentence, with_closing_from, with_opening_from
 from domain.forms.form import (
     Answers,
@@ -17,10 +17,10 @@ from domain.forms.form import (
     one_of,
 )
 from domain.forms.writing import members
-from domain.wording import count
+from domain.wording import listing
 
 NEVER = "never"  # in place of a period, it takes the rows away
-_MOST_SENTENCES = 3
+_MOST_NAMES = 4
 
 
 def _start(chain: Chain, answers: Answers, keyword: str) -> From | None:
@@ -30,22 +30,51 @@ def _start(chain: Chain, answers: Answers, keyword: str) -> From | None:
     return From(known_name(keyword, text, periods), answers["also_now"] == "yes")
 
 
+def _sites(chain: Chain, given: str | None, keyword: str) -> list[str]:
+    """With no name, each candidate may open and each site of today may close, unless forced."""
+    if given:
+        named = [name for name in chain.names("plants") if fold(name) == fold(given)]
+        return named or members(chain, given, "plants")
+    is_today = keyword == "close_from"
+    fixed = {fold(r["plant"]) for r in chain.records("plants") if fold(r["force"])}
+    if not is_today:
+        levels = chain.records("capacity_levels")
+        fixed |= {fold(r["plant"]) for r in levels if fold(r["force"]) == "yes"}
+    sites = [
+        str(each["plant"]).strip()
+        for each in chain.records("plants")
+        if bool(each["current_level"]) == is_today and fold(each["plant"]) not in ("", *fixed)
+    ]
+    if not sites:
+        lack = "No site of today is free to close" if is_today else "No candidate is free to open"
+        raise InputError(f"{lack}. Give `site`, or leave out `{keyword}`.")
+    return sites
+
+
+def _sentences(chain: Chain, sites: list[str]) -> list[str]:
+    """Sites with the same rule share a sentence."""
+    alike: dict[str, list[str]] = {}
+    for site in sites:
+        alike.setdefault(timing_sentence(chain, site).removeprefix(site), []).append(site)
+    sentences = []
+    for rule, names in alike.items():
+        said = rule.replace(". It may", ". Each may") if len(names) > 1 else rule
+        sentences.append(listing(names, _MOST_NAMES) + (said or " cannot open or close later."))
+    return sentences
+
+
 def _timing(chain: Chain, answers: Answers) -> Written:
     if answers["open_from"] is None and answers["close_from"] is None:
         raise UnansweredError("Give `open_from`, `close_from`, or both.")
-    before, named = chain, [n for n in chain.names("plants") if fold(n) == fold(answers["site"])]
-    sites = named or members(chain, answers["site"], "plants")
+    before, sites = chain, dict[str, None]()
     for keyword, write in (("open_from", with_opening_from), ("close_from", with_closing_from)):
-        for site in sites if answers[keyword] is not None else ():
-            chain = write(chain, site, _start(chain, answers, keyword))
-    sentences = [
-        timing_sentence(chain, site) or f"{site} neither opens nor closes later."
-        for site in sites[:_MOST_SENTENCES]
-    ]
-    if others := sites[_MOST_SENTENCES:]:
-        sentences.append(f"The rows of {count(len(others), 'more site')} are written likewise.")
-    row = [*map(fold, chain.column("plants", "plant"))].index(fold(sites[0]))
-    return Written(chain, Place("plants", row), tuple(sentences), _notes(before, chain))
+        for site in (
+            _sites(before, answers["site"], keyword) if answers[keyword] is not None else ()
+        ):
+            chain, sites[site] = write(chain, site, _start(chain, answers, keyword)), None
+    row = [*map(fold, chain.column("plants", "plant"))].index(fold(next(iter(sites))))
+    sentences = tuple(_sentences(chain, [*sites]))
+    return Written(chain, Place("plants", row), sentences, _notes(before, chain))
 
 
 def _notes(before: Chain, after: Chain) -> tuple[str, ...]:
@@ -71,13 +100,17 @@ def _from(keyword: str, label: str, verb: str) -> Question:
     return Question(replace(column, takes_groups=False), may_be_new=True)
 
 
+_SITE = (
+    "A plant, a depot, or a group of them. With none, every candidate may open and every site of "
+    "today may close."
+)
 TIMING = Form(
     "timing",
     "Later opening or closing",
     "Let the solver choose when a site opens or closes, and whether to wait and see.",
     "closings",
     (
-        Question(name_in("site", "Site", "A plant, a depot, or a group of them.", "", "plants")),
+        Question(name_in("site", "Site", _SITE, "all candidates, or all of today", "plants")),
         _from("open_from", "May open from", "open"),
         _from("close_from", "May close from", "close"),
         Question(

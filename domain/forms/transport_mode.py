@@ -37,20 +37,15 @@ def _is_further(chain: Chain, answers: Answers) -> bool:
 
 
 def _transport_mode(chain: Chain, answers: Answers) -> Written:
-    name, kind = _name(answers), answers["kind"] or _USUAL
+    name = _name(answers)
     if fold(name) in map(fold, chain.names("modes")):
         raise UnansweredError(f"There is a mode {name} already. Choose another `kind` or `name`.")
-    if answers["weight_unit"] and chain.weight_unit not in ("", answers["weight_unit"]):
-        raise InputError(
-            f"The study's weights are in {chain.weight_unit}. Leave out `weight_unit`."
-        )
-    if answers["weight_unit"]:
-        chain = chain.with_setting("weight_unit", answers["weight_unit"])
+    chain = with_weight_unit(chain, answers["weight_unit"])
     sentences: list[str] = []
     notes: list[str] = []
     if _is_further(chain, answers):
         if all(answers[cost] is None for cost in _COSTS):
-            raise UnansweredError("Give `distance_cost`, `unit_cost` or both.")
+            raise UnansweredError(f"Give `distance_cost`, `unit_cost` or both.{_rates(chain)}")
         chain, where, notes = _with_routes(chain, name, answers)
         sentences.append(f"{name} can be used on {where}, at {_price(chain, answers)}.")
     elif any(answers[each] is not None for each in (*_COSTS, "routes", "origin", "destination")):
@@ -60,17 +55,14 @@ def _transport_mode(chain: Chain, answers: Answers) -> Written:
         )
     else:
         sentences.append(f"Today's routes go by {name}, and keep their freight costs.")
-    emissions = answers["emissions"]
-    if emissions is None:
-        emissions = _public_factor(chain, kind)
-        vehicle = EMISSION_FACTORS[kind].vehicle
-        notes.append(f"The emission factor is for {vehicle}. Source: {SOURCE}.")
-    sentences += [*_days(chain, answers), f"It emits {_emission_rate(chain, emissions)}."]
+    emissions, source = emission_factor(chain, answers)
+    notes += source
+    sentences += [*_days(chain, answers), f"It emits {emission_rate(chain, emissions)}."]
     figures = {each: answers[each] for each in _FIGURES}
     row = make_row("modes", mode=name, emissions=emissions or None, **figures)
     chain = with_more(chain, "modes", [row])
     place = Place("modes", len(chain.rows("modes")) - 1)
-    return Written(chain, place, tuple(sentences), (*notes, *_weight_note(chain)))
+    return Written(chain, place, tuple(sentences), (*notes, *weight_note(chain)))
 
 
 def _with_routes(chain: Chain, name: str, answers: Answers) -> tuple[Chain, str, list[str]]:
@@ -94,7 +86,7 @@ def _with_routes(chain: Chain, name: str, answers: Answers) -> tuple[Chain, str,
         emissions = _public_factor(chain, today) if is_counted else None
         row = make_row("modes", mode=today.capitalize(), emissions=emissions)
         chain = with_more(chain, "modes", [row])
-        emits = f", which emits {_emission_rate(chain, emissions)}" if emissions else ""
+        emits = f", which emits {emission_rate(chain, emissions)}" if emissions else ""
         notes.append(f"Today's routes keep their freight costs, as the mode {row[0]}{emits}.")
     before = chain
     for table in _ROUTES:
@@ -110,6 +102,32 @@ def _with_routes(chain: Chain, name: str, answers: Answers) -> tuple[Chain, str,
     return chain, where, notes
 
 
+def _rates(chain: Chain) -> str:
+    """A rate for one kg and km is so small that nobody can guess it without another beside it."""
+    rated = (r for r in chain.records("modes") if isinstance(r["distance_cost"], int | float))
+    if (mode := next(rated, None)) is None:
+        return ""
+    rate = exact_money(mode["distance_cost"], chain.currency)
+    return f" For comparison, {mode['mode']} costs {rate} {_per_weight_and_distance(chain)}."
+
+
+def with_weight_unit(chain: Chain, unit: str | None) -> Chain:
+    if unit and chain.weight_unit not in ("", unit):
+        raise InputError(
+            f"The study's weights are in {chain.weight_unit}. Leave out `weight_unit`."
+        )
+    return chain.with_setting("weight_unit", unit) if unit else chain
+
+
+def emission_factor(chain: Chain, answers: Answers) -> tuple[float, list[str]]:
+    """The user's own factor, or else the public one with a note on its source."""
+    if answers["emissions"] is not None:
+        return answers["emissions"], []
+    kind = answers["kind"] or _USUAL
+    vehicle = EMISSION_FACTORS[kind].vehicle
+    return _public_factor(chain, kind), [f"The emission factor is for {vehicle}. Source: {SOURCE}."]
+
+
 def _public_factor(chain: Chain, kind: str) -> float:
     if not chain.weight_unit:
         raise UnansweredError("Give `weight_unit`, so that the public emission factor fits.")
@@ -120,7 +138,7 @@ def _per_weight_and_distance(chain: Chain) -> str:
     return f"for each {chain.weight_unit or 'unit of weight'} and {chain.distance_unit}"
 
 
-def _emission_rate(chain: Chain, emissions: float) -> str:
+def emission_rate(chain: Chain, emissions: float) -> str:
     return f"{exact(emissions)} kg of CO₂e {_per_weight_and_distance(chain)}"
 
 
@@ -140,7 +158,7 @@ def _days(chain: Chain, answers: Answers) -> list[str]:
     return [f"It takes {' plus '.join(parts)}."] if parts else []
 
 
-def _weight_note(chain: Chain) -> list[str]:
+def weight_note(chain: Chain) -> list[str]:
     weights = chain.column("items", "weight")
     lacking = [
         str(row[0]) for row, w in zip(chain.rows("items"), weights, strict=True) if w is None
@@ -166,6 +184,23 @@ _OF_A_FURTHER_MODE = (
     ),
     number("unit_cost", "Unit cost", "The cost of carrying one unit.", "money per unit", "0"),
 )
+WEIGHT_UNIT = Question(
+    replace(
+        one_of("weight_unit", "Weights are in", "The unit of the items' weights."),
+        choices=SETTINGS["weight_unit"].choices,
+        blank="choose",
+    ),
+    is_asked=lambda chain, _: not chain.weight_unit,
+)
+OWN_FACTOR = Question(
+    number(
+        "emissions",
+        "Emissions",
+        "Your own emission factor.",
+        f"kg CO₂e {_PER_DISTANCE}",
+        "public factor",
+    )
+)
 TRANSPORT_MODE = Form(
     "transport-mode",
     "Transport mode",
@@ -190,14 +225,7 @@ TRANSPORT_MODE = Form(
             ),
             is_asked=lambda chain, _: not chain.names("modes"),
         ),
-        Question(
-            replace(
-                one_of("weight_unit", "Weights are in", "The unit of the items' weights."),
-                choices=SETTINGS["weight_unit"].choices,
-                blank="choose",
-            ),
-            is_asked=lambda chain, _: not chain.weight_unit,
-        ),
+        WEIGHT_UNIT,
         *(Question(column, is_asked=_is_further) for column in _OF_A_FURTHER_MODE),
         Question(
             number(
@@ -213,15 +241,7 @@ TRANSPORT_MODE = Form(
                 "0",
             )
         ),
-        Question(
-            number(
-                "emissions",
-                "Emissions",
-                "Your own emission factor.",
-                f"kg CO₂e {_PER_DISTANCE}",
-                "public factor",
-            )
-        ),
+        OWN_FACTOR,
     ),
     _transport_mode,
 )

@@ -8,6 +8,8 @@ from domain.data.groups import groups_of
 from domain.data.rule_tables import NAME_TABLES
 from domain.data.tables import TABLES
 
+AND_LATER = " and later"  # ends the name of a group of a period and all after it
+
 
 def with_more(chain: Chain, table: str, rows: Sequence[Row]) -> Chain:
     return chain.with_rows(table, (*chain.rows(table), *rows)) if rows else chain
@@ -52,7 +54,7 @@ def with_periods_from(chain: Chain, first: str | None) -> tuple[Chain, str | Non
     later = periods[periods.index(first) :] if first else periods
     if later == periods:
         return chain, None
-    return with_group(chain, f"{first} and later", "periods", later)
+    return with_group(chain, f"{first}{AND_LATER}", "periods", later)
 
 
 def gives_any(chain: Chain, *columns: str) -> bool:

@@ -37,6 +37,10 @@ def is_service_target(limit: Record) -> bool:
     return fold(limit["measure"]) == "deliveries" and has_reach and "min_share" in bounds_of(limit)
 
 
+def service_targets(chain: Chain) -> list[str]:
+    return [str(limit["limit"]) for limit in chain.records("limits") if is_service_target(limit)]
+
+
 def counted_sites(chain: Chain, limit: Record) -> set[str]:
     """The folded names of the sites that a limit on plants or depots counts."""
     sites = set(chain.sites(COUNTS[fold(limit["measure"])]))

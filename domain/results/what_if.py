@@ -16,6 +16,7 @@ SERVICE, EMISSIONS = "service", "emissions"  # a limit that the what-if adds
 NUMBER_SETTINGS = tuple(name for name, column in SETTINGS.items() if column.numeric)
 VARIABLES = (*FACTOR_PLACES, *NUMBER_SETTINGS, *COUNTS, LIMIT, SERVICE, EMISSIONS)
 CURVES = (*COUNTS, SERVICE, EMISSIONS, "carbon_price", LIMIT)  # these choose their own values
+NO_TARGETS = "without targets"  # the `place` of a count for which service targets are set aside
 CEILINGS = ("max_plants", "max_depots", "max_end_products", "initial_budget")
 
 
@@ -41,6 +42,10 @@ class Parameter(NamedTuple):
     @property
     def is_factor(self) -> bool:
         return self.what in FACTOR_PLACES
+
+    @property
+    def drops_targets(self) -> bool:
+        return self.what in COUNTS and self.place == NO_TARGETS
 
     @property
     def bound(self) -> str:
@@ -124,6 +129,8 @@ class WhatIf(NamedTuple):
         (what, _, place), value = self
         if what == DROP:
             return limits.without_limits(chain, place)
+        if self.parameter.drops_targets:
+            chain = limits.without_limits(chain, *limits.service_targets(chain))
         if what in COUNTS:
             return limits.with_count(chain, what, value)
         if what == SERVICE:
@@ -138,6 +145,8 @@ class WhatIf(NamedTuple):
         parameter, now = self.parameter, self.parameter.value_in(chain)
         if self.is_alternative or self.value == now:
             return True
+        if parameter.drops_targets:
+            return False
         if parameter.what in COUNTS:
             most = Parameter(f"max_{parameter.what}").value_in(chain)
             is_allowed = most is None or self.value <= most

@@ -6,8 +6,11 @@ from domain.comparisons.curves import (
     carbon_paid,
     curve_of,
     delivered,
+    emissions_cut,
+    safety_stock,
     share_within,
 )
+from domain.comparisons.parameters import TITLES
 from domain.comparisons.ranges import signed_text
 from domain.comparisons.sweeps import Sweep, SweepPoint
 from domain.data.sentences import KG_IN_TONNE
@@ -51,9 +54,7 @@ def curve_table(curve: Curve, in_full: bool = False) -> ResultTable:
     sweep, within = curve.sweep, curve.within
     rows: list[Cells] = []
     for point, letter in zip(sweep.points, sweep.letters, strict=True):
-        cells: Cells = {
-            ResultColumn("Target" if curve.kind == "service" else sweep.title): sweep.text_of(point)
-        }
+        cells: Cells = {ResultColumn(_first_title(curve)): sweep.text_of(point)}
         cells |= _money(curve, point, in_full) | _indicators(curve, point, within, in_full)
         cells |= _accounts(point) if in_full else {}
         design = point.design_text
@@ -66,6 +67,12 @@ def curve_table(curve: Curve, in_full: bool = False) -> ResultTable:
         a.title for a in ACCOUNTS.values() if not any(r.get(money_column(a.title)) for r in rows)
     ]
     return table.without(*unused, *([_DELIVERED.title] if is_all_met else [])).without_empty()
+
+
+def _first_title(curve: Curve) -> str:
+    if curve.sweep.parameter.drops_targets:
+        return TITLES[curve.sweep.parameter.what]
+    return "Target" if curve.kind == "service" else curve.sweep.title
 
 
 def _money(curve: Curve, point: SweepPoint, in_full: bool) -> Cells:
@@ -98,6 +105,10 @@ def _indicators(curve: Curve, point: SweepPoint, within: float | None, in_full: 
     if in_full or curve.kind in ("cap", "price"):
         emits = run.objective is not None and any(each.run.emissions for each in curve.found)
         cells[_EMISSIONS] = (run.emissions or 0.0) / KG_IN_TONNE if emits else None
+    if curve.kind == "cap":
+        cells[share_column("Less CO₂")] = emissions_cut(curve.sweep.best, run)
+    if curve.kind == "count":
+        cells[money_column("Safety stock")] = safety_stock(run)
     share = delivered(run)
     return cells | {_DELIVERED: None if share is None else round(share, 6)}
 

@@ -246,3 +246,16 @@ def test_each_curve_has_a_page_that_marks_what_is_not_possible(tmp_path):
         shown += [text for axes in figure.axes for text in (*axes.texts, axes.xaxis.label)]
     words = " ".join(text.get_text() for text in shown)
     assert "not\npossible" in words and "Not possible: a cap of 500 kg" in words
+
+
+def test_a_count_can_set_the_service_target_aside_and_is_stored_apart(tmp_path):
+    save(corridor([SERVICE]), path := tmp_path / "corridor.chainplan")
+    project = open_project(path)
+    assert costs(project.sweep("depots", [1, 2], **ONE)) == {1: None, 2: 220}
+    runs = project.sweep("depots", [1, 2], without_targets=True, **ONE)
+    assert costs(runs) == {1: 160, 2: 220}
+    said = " ".join(runs.to_dict()["sentences"])
+    assert "service target is ignored" in said and "own limit" not in said
+    assert len(sweeps_of(open_project(path).runs[0])) == 2
+    with pytest.raises(InputError, match="`without_targets` goes with"):
+        sweep(corridor(), "freight", [1.1], without_targets=True)

@@ -192,3 +192,25 @@ def test_rows_that_would_bring_an_error_are_not_added():
             "transport-mode",
             **RAIL,
         )
+
+
+def test_the_same_target_from_a_later_period_moves_it_and_another_one_is_added():
+    always = added(DISTRIBUTOR, "service-target", share=0.9, within=500.0)
+    moved = added(always, "service-target", share=0.9, within=500.0, from_period="2028")
+    raised = added(always, "service-target", share=0.95, within=500.0, from_period="2028")
+    assert moved.column("limits", "period") == ["2028 and later"]
+    assert raised.column("limits", "min_share") == [0.9, 0.95]
+
+
+def test_emissions_go_to_the_modes_that_have_none_and_change_no_cost():
+    modes = [make_row("modes", mode="Truck"), make_row("modes", mode="Van", emissions=0.5)]
+    chain = DEPOTS.with_rows("modes", modes)
+    counted = added(chain, "emissions", weight_unit="kg")
+    assert counted.column("modes", "emissions") == [0.09752e-3, 0.5]
+    changed = added(counted, "emissions", mode="van", kind="rail")
+    assert changed.column("modes", "emissions") == [0.09752e-3, 0.02779e-3]
+    assert reference_optimum(counted) == pytest.approx(reference_optimum(DEPOTS))
+    with pytest.raises(InputError, match="To change one, give `mode`"):
+        added(counted, "emissions")
+    first = added(DEPOTS, "emissions", kind="sea", weight_unit="t")
+    assert filled(first, "modes") == [{"mode": "Sea", "emissions": 0.01612}]

@@ -62,3 +62,15 @@ def test_rows_that_were_edited_keep_their_costs():
 def test_what_cannot_be_done_is_refused(chain, answers, words):
     with pytest.raises(InputError, match=words):
         timed(chain, "Poznań", **answers)
+
+
+def test_with_no_site_every_candidate_may_open_and_every_site_of_today_may_close():
+    answers = {"open_from": "2027", "close_from": "2030"}
+    written = FORMS["timing"].apply(PLAIN, answers)
+    assert written.sentences == (
+        "Poznań may open now or in a later period.",
+        "Kassel and Linz may close from 2030 on, and not before.",
+    )
+    assert may_close_from(written.chain).keys() == {"kassel", "linz"}
+    with pytest.raises(InputError, match="No candidate is free to open"):
+        FORMS["timing"].apply(PLAIN.with_cell("plants", 2, "force", "no"), answers)
