@@ -51,6 +51,8 @@ class Document(QObject):
     reveal_requested = Signal(object)  # a Place
     page_requested = Signal(str)  # data, diagrams, baseline, solve, results or compare
     solve_requested = Signal()
+    map_requested = Signal()
+    question_asked = Signal(str)  # a key of QUESTIONS
     variant_requested = Signal()  # the user asked for a new variant
     notified = Signal(str)
     selection_summed = Signal(str)  # the sum of the cells selected on the Data page

@@ -12,6 +12,7 @@ from gui.document import Document
 from gui.files.exchange import Exchange
 from gui.files.project import ProjectFiles
 from gui.files.recovery import Recovery
+from gui.shell.answers import Answers
 from gui.shell.manual import show_manual
 from gui.shell.menus import Menus
 from gui.shell.pages import Pages
@@ -31,9 +32,12 @@ class Window(QMainWindow):
         self.recovery = Recovery(document, self.files, self)
         self.welcome = WelcomePage(self.exchange, partial(show_manual, self, "tutorial"))
         self.pages = Pages(document)
+        self.answers = Answers(document, self.pages)
         self._stack = stack(self.welcome, self.pages)
         self.setCentralWidget(self._stack)
-        self.setStatusBar(StatusBar(document))
+        self.status = StatusBar(document)
+        self.setStatusBar(self.status)
+        self.answers.unseen_changed.connect(self.status.see_results.setVisible)
         self.menus = Menus(self, document, self.pages, self.files, self.exchange)
         self.setAcceptDrops(True)
         self.files.flush_requested.connect(self.pages.data.commit)

@@ -30,22 +30,32 @@ def _start(chain: Chain, answers: Answers, keyword: str) -> From | None:
     return From(known_name(keyword, text, periods), answers["also_now"] == "yes")
 
 
-def _sites(chain: Chain, given: str | None, keyword: str) -> list[str]:
-    """With no name, each candidate may open and each site of today may close, unless forced."""
-    if given:
-        named = [name for name in chain.names("plants") if fold(name) == fold(given)]
-        return named or members(chain, given, "plants")
+def _free_sites(chain: Chain, keyword: str) -> list[str]:
+    """Each candidate may open and each site of today may close, unless it is forced."""
     is_today = keyword == "close_from"
     fixed = {fold(r["plant"]) for r in chain.records("plants") if fold(r["force"])}
     if not is_today:
         levels = chain.records("capacity_levels")
         fixed |= {fold(r["plant"]) for r in levels if fold(r["force"]) == "yes"}
-    sites = [
+    return [
         str(each["plant"]).strip()
         for each in chain.records("plants")
         if bool(each["current_level"]) == is_today and fold(each["plant"]) not in ("", *fixed)
     ]
-    if not sites:
+
+
+def usual_answers(chain: Chain) -> dict[str, str]:
+    """Those that leave every decision open, from the first period on."""
+    keywords = (each for each in ("open_from", "close_from") if _free_sites(chain, each))
+    return {keyword: first for keyword in keywords for first in chain.names("periods")[:1]}
+
+
+def _sites(chain: Chain, given: str | None, keyword: str) -> list[str]:
+    if given:
+        named = [name for name in chain.names("plants") if fold(name) == fold(given)]
+        return named or members(chain, given, "plants")
+    if not (sites := _free_sites(chain, keyword)):
+        is_today = keyword == "close_from"
         lack = "No site of today is free to close" if is_today else "No candidate is free to open"
         raise InputError(f"{lack}. Give `site`, or leave out `{keyword}`.")
     return sites

@@ -16,6 +16,7 @@ from domain.results.run import Run
 from domain.results.statuses import status_sentence
 from gui.document import Document
 from gui.solving.problem_links import ProblemLinks
+from gui.solving.questions import question_button
 from gui.solving.runner import FinishedJob, runner_for
 from gui.solving.strip import ProgressStrip
 from gui.widgets import (
@@ -77,12 +78,16 @@ class BaselinePage(LazyWidget):
         self.empty = EmptyState("scale-balance", "Comparing the model with the actuals…")
         self.verdict, self.sites = label(role="title", wrap=True), label(role="muted", wrap=True)
         tip = "Cost today's network, with each place supplied in the actual shares"
-        self.run_button = button("Cost it as it runs", self.cost_as_is, "play", "primary", tip=tip)
+        self.run_button = button("Cost it as it runs", self.cost_as_is, "play", tip=tip)
         tip = "Scale the freight of each kind of site to what was paid, for candidates too"
-        self.calibrate_button = button("Calibrate the rates", self.calibrate, "auto-fix", tip=tip)
+        self.calibrate_button = button(
+            "Calibrate the rates", self.calibrate, "auto-fix", "primary", tip=tip
+        )
         tip = "Give each of today's sites its own factor. Candidates keep that of their kind"
         by_site = partial(self.calibrate, by_site=True)
-        self.by_site_button = button("Calibrate each site", by_site, "auto-fix", tip=tip)
+        self.by_site_button = button("Calibrate each site", by_site, role="flat", tip=tip)
+        self.questions = question_button(document)
+        self.solve_button = button("Solve", document.solve_requested.emit, "play", "primary")
         self.factors = Banner(button("See the rows", self._show_factors, role="flat"))
         self.stats = [Stat("") for _ in range(_FIGURES)]
         self.problems = ProblemLinks(document, "Where the model and the actuals disagree")
@@ -97,12 +102,12 @@ class BaselinePage(LazyWidget):
         self._runner.finished.connect(self._tell_of_a_failure)
 
     def _lay_out(self) -> None:
-        actions = self.calibrate_button, self.by_site_button, self.run_button
+        actions = self.run_button, self.calibrate_button, self.questions, self.solve_button
         header = row(Grow(column(self.verdict, self.sites, spacing=4)), *actions)
         cards = column(
             split_row(*self.stats, shares=(1,) * _FIGURES),
             self._problems,
-            Card("Modelled against actual", self.table, self.notes),
+            Card("Modelled against actual", self.table, self.notes, beside=self.by_site_button),
             split_row(*self._charts),
             STRETCH,
             spacing=10,
@@ -157,6 +162,8 @@ class BaselinePage(LazyWidget):
         fit, parts = found.fit, (found.fit.total, *found.fit.by_kind.values())
         is_off = bool(fit.total.actual) and not all(each.agrees for each in parts)
         self.calibrate_button.setVisible(is_off)
+        self.questions.setVisible(not is_off)
+        self.solve_button.setVisible(not is_off)
         self.by_site_button.setVisible(not is_off and bool(words.sites_sentence(fit)))
         self.run_button.setVisible(self._found.can_run and found.run is None)
         self.run_button.setEnabled(self._job() not in (self._runner.job, *self._runner.waiting))

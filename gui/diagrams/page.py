@@ -112,6 +112,9 @@ class DiagramsPage(QWidget):
     def kind(self) -> str:
         return list(KINDS)[self.tabs.currentIndex()]
 
+    def show_kind(self, kind: str) -> None:
+        self.tabs.setCurrentIndex(list(KINDS).index(kind))
+
     @property
     def diagram(self) -> "Diagram | None":
         return self.viewer.diagram if self._shown else None

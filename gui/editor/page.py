@@ -11,7 +11,8 @@ from domain.data.problems import Place
 from domain.data.sentences import SENTENCES
 from domain.data.tables import TABLES
 from domain.forms import FORMS
-from domain.forms.form import Form
+from domain.forms.form import Answers, Form
+from domain.forms.horizon import HORIZON
 from gui import preferences
 from gui.document import Document
 from gui.editor.layouts import guidance
@@ -81,6 +82,7 @@ class DataPage(QWidget):
         self.locate = button("Find coordinates…", self.find_coordinates, "map-marker-check-outline")
         self.places = button("Find places for depots…", self.places_requested.emit)
         self.merge = button("Merge markets…", self.merge_requested.emit)
+        self.years = button("Add years…", partial(self.add_rule, HORIZON))
         self.rules, menu = menu_button("Add a rule")
         self.rule_actions = [
             action(self, f"{form.title}…", partial(self.add_rule, form)) for form in FORMS.values()
@@ -102,7 +104,7 @@ class DataPage(QWidget):
     def _lay_out(self) -> None:
         all_tables = row(self.tables.show_all, STRETCH, margins=(8, 2, 0, 2))
         side = container(column(self.variants, self.tables, all_tables, spacing=2), _LIST_WIDTH)
-        tools = self.generate, self.places, self.merge, self.locate, self.rules
+        tools = self.generate, self.years, self.places, self.merge, self.locate, self.rules
         title = row(self._title, STRETCH, *tools, self.next)
         heading = column(title, self._purpose, spacing=0)
         main = column(heading, self.copies, self.find_bar, Grow(self._stack), self.problems)
@@ -128,7 +130,6 @@ class DataPage(QWidget):
         self._title.setText(TABLES[table].title)
         self._purpose.setText(TABLES[table].purpose)
         self.generate.setVisible(table in ("scenarios", "factors", "demand"))
-        self.locate.setVisible("latitude" in TABLES[table].column_names)
         self.table_actions.enable(self.isVisible())
         self.grid.table_model.refresh()
         self._refresh()
@@ -170,11 +171,11 @@ class DataPage(QWidget):
         self.commit()
         ask_for_coordinates(self.document, self)
 
-    def add_rule(self, form: Form) -> None:
+    def add_rule(self, form: Form, answers: Answers | None = None, may_skip: bool = False) -> bool:
         from gui.editor.forms.dialog import ask_for_rule
 
         self.commit()
-        ask_for_rule(self.document, form, self)
+        return ask_for_rule(self.document, form, self, answers, may_skip)
 
     def focus_grid(self) -> None:
         self.grid.setFocus()
@@ -220,6 +221,9 @@ class DataPage(QWidget):
         chain, outline = self.document.chain, self.document.outline
         markets = len(chain.rows("markets")) if chain.rows("demand") else 0
         self.places.setVisible(self.table == "plants" and markets > 1)
+        is_a_place = "latitude" in TABLES[self.table].column_names
+        self.locate.setVisible(is_a_place and None in chain.column(self.table, "latitude"))
+        self.years.setVisible(self.table == "periods" and bool(chain.rows("demand")))
         self.merge.setVisible(self.table == "markets" and markets >= _MANY_MARKETS)
         following = guidance.next_table(chain, self.table, outline)
         self.next.setText(f"Next: {TABLES[following].title}" if following else "")

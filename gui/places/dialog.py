@@ -1,5 +1,6 @@
 """Find coordinates: a list of the places, those in doubt first, beside a map of the candidates."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QTimer
@@ -62,6 +63,8 @@ class CoordinatesDialog(QDialog):
         self.candidates.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.use = button("", self._use)
         self.leave = button("Leave blank", self._leave_blank)
+        tip = "Take the first place of each list. It is usually the largest, and it may be wrong"
+        self.use_all = button("", self._use_all, tip=tip)
         self.fill = button("", self.accept, role="primary")
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
         self._lay_out()
@@ -93,12 +96,13 @@ class CoordinatesDialog(QDialog):
         bring = button("Postcode file…", self._ask_for_postcodes, tip=_POSTCODES_TIP)
         country = label("Where no country is given"), self.country, self.country_note
         side = column(Grow(self.map), self.reason, self.candidates, row(self.leave, Grow(self.use)))
+        buttons = button("Cancel", self.reject), self.use_all, self.fill
         layout = column(
             column(label(self.windowTitle(), "title"), label(_PURPOSE, "muted"), spacing=0),
             row(*country, STRETCH, self.postcodes_note, bring),
             Grow(row(Grow(self.table), container(side, _SIDE_WIDTH), spacing=12)),
             self.news,
-            row(label(CREDIT, "caption"), STRETCH, button("Cancel", self.reject), self.fill),
+            row(label(CREDIT, "caption"), STRETCH, *buttons),
             spacing=10,
             margins=PAGE_MARGINS,
         )
@@ -151,13 +155,23 @@ class CoordinatesDialog(QDialog):
         return self.model.lines[max(self.table.currentIndex().row(), 0)]
 
     def _use(self) -> None:
-        rows, lines = self.table.selected_rows, self.model.lines
-        if len(rows) > 1:
-            in_doubt = (at for at in rows if not lines[at].place and lines[at].found.candidates)
-            self.model.choose([(at, lines[at].found.candidates[0]) for at in in_doubt])
+        if len(rows := self.table.selected_rows) > 1:
+            self.model.choose(self._first_places(rows))
         elif (at := self.candidates.currentRow()) >= 0:
             self.model.choose([(self.table.currentIndex().row(), self._line.found.candidates[at])])
         self._go_to_next_doubt()
+
+    def _first_places(self, rows: Iterable[int]) -> list[tuple[int, Location | None]]:
+        lines = self.model.lines
+        in_doubt = (at for at in rows if not lines[at].place and lines[at].found.candidates)
+        return [(at, lines[at].found.candidates[0]) for at in in_doubt]
+
+    @property
+    def _unsettled(self) -> list[int]:
+        return [at for at, line in enumerate(self.model.lines) if not line.is_by_user]
+
+    def _use_all(self) -> None:
+        self.model.choose(self._first_places(self._unsettled))
 
     def _leave_blank(self) -> None:
         self.model.choose([(at, None) for at in self.table.selected_rows])
@@ -182,6 +196,9 @@ class CoordinatesDialog(QDialog):
         notes = notes_on((line.site, line.found) for line in lines if not line.is_by_user)
         self.news.show_message(" ".join((news, *notes)), "warning" if left or notes else "good")
         self.fill.setText(f"Fill in {count(len(lines) - len(left), 'place')}")
+        in_doubt = len(self._first_places(self._unsettled))
+        self.use_all.setText(f"Use the first place for all {in_doubt:,}")
+        self.use_all.setVisible(in_doubt > 1)
         self.fill.setEnabled(len(left) < len(lines))
         self._show_line()
 

@@ -32,6 +32,7 @@ from gui.results.tabs.tab import RunTab
 from gui.results.tabs.today import TodayTab
 from gui.results.tabs.value import ValueTab
 from gui.solving.live import status_tone
+from gui.solving.questions import question_button
 from gui.solving.runner import FinishedJob, runner_for
 from gui.solving.strip import ProgressStrip
 from gui.widgets import Banner, EmptyState, LazyWidget, button, label, named, set_tone
@@ -43,17 +44,23 @@ from reporting.text.decisions import headline, idle_plants_sentence
 _LONGEST_HEADLINE = 150  # three lines. The Decision tab has the names in full
 _TABS: dict[str, dict[str, Callable[[Document], RunTab]]] = {
     "Decision": {"Decision": DecisionTab},
-    "Close calls": {"Close calls": CloseCallsTab},
-    "What if": {"What if": SweepsTab},
-    "Money": {"Accounts": ProfitTab, "Cash and payback": CashTab, "Margins": MarginsTab},
-    "Operations": {"Capacity": CapacityTab, "Demand": DemandTab, "Plan": PlanTab},
-    "Risk": {"Frontier": RiskTab, "Value of planning": ValueTab, "Stress test": StressTab},
     "Today's network": {"Today's network": TodayTab},
+    "What if": {"What if": SweepsTab, "Close calls": CloseCallsTab},
+    "Risk": {"Stress test": StressTab, "Frontier": RiskTab, "Value of planning": ValueTab},
+    "Details": {
+        "Accounts": ProfitTab,
+        "Cash and payback": CashTab,
+        "Margins": MarginsTab,
+        "Capacity": CapacityTab,
+        "Demand": DemandTab,
+        "Plan": PlanTab,
+    },
 }
+_BUTTONS = {"What if": "Sweeps"}  # where a view has the name of its tab
 
 
 def _tabs() -> dict[str, dict[str, Callable[[Document], RunTab]]]:
-    """A kind of study that has no tab of its own gets a generic one. All runs come last."""
+    """A kind of analysis that has no tab of its own gets a generic one. All runs come last."""
     own = {name for views in _TABS.values() for name in views}
     others = {k.tab: {k.tab: partial(GenericTab, kind=k)} for k in KINDS if k.tab not in own}
     return {**_TABS, **others, "All runs": {"All runs": RunsTab}}  # type: ignore[dict-item]
@@ -79,10 +86,13 @@ class ResultsPage(LazyWidget):
         self._cautioned: Run | None = None  # the run whose message is shown
         self.tabs = named(QTabWidget(), "Results")
         self.views: dict[str, RunTab] = {}
+        self._groups: list[TabGroup] = []
+        self._asked_for: RunTab | None = None
         for title, makers in _tabs().items():
             views = {name: make(document) for name, make in makers.items()}
-            first, *others = views.values()
-            self.tabs.addTab(TabGroup(views) if others else first, title)
+            named_views = {_BUTTONS.get(name, name): view for name, view in views.items()}
+            self._groups.append(TabGroup(named_views))
+            self.tabs.addTab(self._groups[-1], title)
             self.views |= views
         for view in self.views.values():
             view.tab_requested.connect(self.show_tab)
@@ -106,21 +116,31 @@ class ResultsPage(LazyWidget):
         self.picker = RunPicker(self._document, "Run shown")
         self.picker.setMinimumContentsLength(33)
         self.picker.picked.connect(self._document.show_run)
-        self.export_button = button("Report…", self.export, "export-variant")
-        self.export_button.setToolTip("Write the study as a PDF, slides or a workbook")
+        self.export_button = button("Report…", self.export, "export-variant", "primary")
+        self.export_button.setToolTip("Write the results as slides, a PDF or a workbook")
         self.back_button = button("Back to the best", self._back_to_the_best)
-        tip = "Search on from this design, with the Solve page's settings"
+        tip = "Go on searching from this design. After a time limit, it gets twice the time"
         self.continue_button = button("Continue", self._continue, "play", tip=tip)
         words = column(self.headline, row(self.badge, Grow(self.status)), spacing=4)
-        controls = self.back_button, self.continue_button, self.picker, self.export_button
+        self.tabs.setCornerWidget(container(row(self.picker, margins=(0, 0, 0, 3))))
+        self.questions = question_button(self._document)
+        controls = self.back_button, self.continue_button, self.questions, self.export_button
         return row(Grow(words), *controls)
 
-    def show_tab(self, title: str) -> None:
-        view = self.views[title]
-        group = next((each for each in self.findChildren(TabGroup) if each.holds(view)), None)
-        if group:
-            group.show_view(view)
-        self.tabs.setCurrentWidget(group or view)
+    def show_tab(self, title: str) -> RunTab:
+        """A view that is asked for by name is shown even if it does not apply to the run."""
+        self._asked_for = view = self.views[title]
+        self._offer_views()
+        group = next(each for each in self._groups if each.holds(view))
+        group.show_view(view)
+        self.tabs.setCurrentWidget(group)
+        return view
+
+    def _offer_views(self) -> None:
+        if run := self._document.run:
+            views = [v for v in self.views.values() if v is self._asked_for or v.applies_to(run)]
+            for position, group in enumerate(self._groups):
+                self.tabs.setTabVisible(position, group.offer(views))
 
     def refresh(self) -> None:
         run = self._document.run
@@ -135,6 +155,7 @@ class ResultsPage(LazyWidget):
         set_tone(self.badge, status_tone(run))
         self.status.setText(status_sentence(run))
         self.picker.show_run(run)
+        self._offer_views()
         is_unproved = run.kind == "solve" and run.status in ("stopped", "time_limit")
         self.continue_button.setVisible(is_unproved)
         self.back_button.setVisible(run.purpose == "what_if")
@@ -160,6 +181,9 @@ class ResultsPage(LazyWidget):
         if run := self._document.run:
             runner, (weight, level) = runner_for(self._document), run.settings.risk
             settings = replace(runner.settings, cvar_weight=weight, cvar_level=level)
+            if run.status == "time_limit" and settings.time_limit and run.settings.time_limit:
+                longer = max(settings.time_limit, 2 * run.settings.time_limit)
+                settings = replace(settings, time_limit=longer)
             runner.submit(Job(solve.KIND, run.chain, settings, variant=run.variant))
             self._document.page_requested.emit("solve")
 

@@ -5,13 +5,12 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Signal
-from PySide6.QtWidgets import QComboBox, QLineEdit, QListWidgetItem, QWidget
+from PySide6.QtWidgets import QListWidgetItem, QWidget
 
 from domain.data.chain import Chain
 from domain.data.kinds import DEPOT
 from domain.data.problems import InputError
 from domain.forms.events import EVENT_FORMS, EventForm, answers_of
-from domain.forms.writing import tidy
 from domain.project import Project
 from domain.scenarios.combinations import full_count, least_count
 from domain.scenarios.event_notes import Reduction
@@ -19,13 +18,11 @@ from domain.scenarios.event_sentences import event_sentence
 from domain.scenarios.event_tree import read_tree
 from domain.scenarios.events import Changed, usual_most, with_events, with_events_removed
 from domain.scenarios.recipes import MOST_SCENARIOS
-from gui import preferences
 from gui.document import Document
 from gui.editor.forms.dialog import FormDialog
 from gui.scenarios.forms import Form
 from gui.widgets import ChoiceBox, button, dialogs, label, menu_button, set_choices, text_list
 from gui.widgets.layouts import STRETCH, row
-from storage.api import cell_text
 
 _AS_NOW = -1
 
@@ -37,22 +34,11 @@ class EventDialog(FormDialog):
         self, chain: Chain, form: EventForm, answers: Mapping[str, Any], parent: QWidget
     ) -> None:
         draft = Document(Project(chain))
-        super().__init__(draft, form, parent)
+        super().__init__(draft, form, parent, answers)
         draft.setParent(self)
         self.draft = draft
-        for keyword, answer in answers.items():
-            field: Any = self.fields[keyword]
-            is_share = field.question.is_share and not isinstance(answer, str)
-            text = cell_text(
-                tidy(100 * answer) if is_share else answer, preferences.number_format()
-            )
-            if isinstance(field.editor, QLineEdit):
-                field.editor.setText(text)
-            elif isinstance(field.editor, QComboBox):
-                field.editor.setCurrentText(text)
         if answers:
             self.add.setText("Change")
-            self.refresh()
 
 
 class EventsForm(Form):

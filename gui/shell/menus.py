@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QMainWindow, QMenu
 
-from api.studies import analyze, evaluate, frontier
+from api.studies import analyze, evaluate
 from domain.data.variants import BASE_NAME
 from domain.examples import EXAMPLES, records
 from gui import preferences
@@ -17,6 +17,7 @@ from gui.files.project import ProjectFiles
 from gui.look import theme
 from gui.shell.manual import show_about, show_manual
 from gui.shell.pages import Pages
+from gui.solving.questions import list_questions
 from gui.solving.runner import runner_for
 from gui.widgets import menu_text
 from gui.widgets.actions import Keys, action
@@ -43,6 +44,7 @@ class Menus(QObject):
         self._file_menu(bar.addMenu("&File"), files, exchange)
         self._edit_menu(bar.addMenu("&Edit"))
         self._view_menu(bar.addMenu("&View"))
+        self._study_menu(bar.addMenu("S&tudy"))
         self._variants_menu(bar.addMenu("V&ariants"))
         self._solve_menu(bar.addMenu("&Solve"))
         self._help_menu(bar.addMenu("&Help"))
@@ -95,9 +97,10 @@ class Menus(QObject):
         menu.addSeparator()
         add("&Export this page…", export_page, "Ctrl+E", icon="export-variant")
         add("Export a re&port…", self._pages.report)
-        add("Export data as a &workbook…", exchange.export_workbook)
-        add("Export data as CS&V…", exchange.export_csv)
-        always("Save a &blank workbook…", exchange.export_template)
+        tables = menu.addMenu("Export the &tables")
+        self._add(tables, "As a &workbook…", exchange.export_workbook)
+        self._add(tables, "As CS&V files…", exchange.export_csv)
+        self._add(tables, "As a &blank workbook to fill in…", exchange.export_template, always=True)
         menu.addSeparator()
         add("&Close project", files.close, Keys.Close)
         leave = always("&Quit", self._window.close, Keys.Quit, "Ctrl+Q")
@@ -127,16 +130,28 @@ class Menus(QObject):
         add("Find &next", self._on_data(data.find_bar.find_next), Keys.FindNext, "F3")
         add("Filter r&ows", self._on_data(data.focus_filter), "Ctrl+L", icon="filter-outline")
         add("Next pro&blem", data.problems.go_to_next, "F8")
-        add("Apply its re&medy", data.problems.fix_current, "Shift+F8", icon="auto-fix")
-        menu.addSeparator()
+        add(
+            "Apply the suggested &correction",
+            data.problems.fix_current,
+            "Shift+F8",
+            icon="auto-fix",
+        )
+
+    def _study_menu(self, menu: QMenu) -> None:
+        add, data = partial(self._add, menu), self._data
+        questions = menu.addMenu("Ask a &question")
+        list_questions(questions, self._document)
+        self._needing_project.append(questions.menuAction())
         rules = menu.addMenu("Add a ru&le")
         rules.addActions(data.rule_actions)
         self._needing_project += [rules.menuAction(), *data.rule_actions]
+        menu.addSeparator()
         add("&Generate scenarios…", self._pages.generate_scenarios, "Ctrl+Shift+G", icon="auto-fix")
         add("Tariffs, outages and other e&vents…", self._pages.edit_events, icon="source-branch")
         add("T&urn scenario rows into factors", self._on_data(data.copies.convert))
+        menu.addSeparator()
         add("Find coo&rdinates…", data.find_coordinates, icon="map-marker-check-outline")
-        add("Find places for depots…", self._pages.find_places)
+        add("Find &places for depots…", self._pages.find_places)
         add("Merge mar&kets…", self._pages.merge_markets)
 
     def _name_steps(self) -> None:
@@ -195,17 +210,15 @@ class Menus(QObject):
         add, start = partial(self._add, menu), self._pages.start
         add("&Solve", start, "F5", icon="play")
         add("Solve, and &measure value and risk", partial(start, analyze.KIND), "Shift+F5")
-        add("Trace the risk &frontier", partial(start, frontier.KIND))
-        add("Find the &close calls…", partial(self._pages.show_results, "Close calls"))
-        add("S&weep a factor or a setting…", partial(self._pages.show_results, "What if"))
-        add("&Evaluate today's network…", partial(start, evaluate.KIND))
+        add("&Evaluate a given design…", partial(start, evaluate.KIND))
         menu.addSeparator()
         self.stop = add("S&top", self._runner.stop, "Shift+Esc", icon="stop", always=True)
 
     def _help_menu(self, menu: QMenu) -> None:
         add, show = partial(self._add, menu, always=True), partial(show_manual, self._window)
         add("&Manual", partial(show, "window"), Keys.HelpContents, "F1", icon="book-open-variant")
-        add("Ten-minute &tutorial", partial(show, "tutorial"))
+        add("&Tutorial", partial(show, "tutorial"))
+        add("&Glossary", partial(show, "glossary"))
         add("The ta&bles", partial(show, "tables"))
         menu.addSeparator()
         about = add("&About ChainPlan", partial(show_about, self._window))

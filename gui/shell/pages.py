@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QFrame, QToolButton, QWidget
 
@@ -53,6 +53,8 @@ def _make_page(name: str, document: Document) -> QWidget:
 
 
 class Pages(QWidget):
+    shown = Signal(str)
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
@@ -74,6 +76,9 @@ class Pages(QWidget):
         self._mark_current()
         self._offer_baseline()
         document.chain_changed.connect(self._offer_baseline)
+        document.runs_changed.connect(self._offer_comparing)
+        document.variants_changed.connect(self._offer_comparing)
+        document.map_requested.connect(self._show_map)
         document.page_requested.connect(self.show_page)
         document.reveal_requested.connect(self._reveal)
         document.solve_requested.connect(self.start)
@@ -104,6 +109,12 @@ class Pages(QWidget):
         if self.current == "baseline" and not is_needed:
             self.show_page("data")
 
+    def _offer_comparing(self) -> None:
+        """The View menu always has the page."""
+        solves = sum(run.kind == "solve" for run in self._document.runs)
+        is_useful = solves > 1 or bool(self._document.variant_names)
+        self._buttons["compare"].setVisible(is_useful or self.current == "compare")
+
     def page(self, name: str) -> Any:
         if name not in self._made:
             self._made[name] = _make_page(name, self._document)
@@ -115,6 +126,7 @@ class Pages(QWidget):
         self._stack.setCurrentWidget(self.page(name))
         self.current = name
         self._mark_current()
+        self.shown.emit(name)
         if name == "data":
             self.data.focus_grid()
 
@@ -126,6 +138,10 @@ class Pages(QWidget):
         self.show_page("results")
         self.page("results").show_tab(tab)
 
+    def _show_map(self) -> None:
+        self.page("diagrams").show_kind("map")
+        self.show_page("diagrams")
+
     def report(self) -> None:
         self.show_page("results")
         self.page("results").export()
@@ -133,20 +149,20 @@ class Pages(QWidget):
     def generate_scenarios(self) -> None:
         self._open_scenarios("")
 
-    def edit_events(self) -> None:
-        self._open_scenarios("events")
+    def edit_events(self) -> bool:
+        return self._open_scenarios("events")
 
-    def _open_scenarios(self, mode: str) -> None:
+    def _open_scenarios(self, mode: str) -> bool:
         from gui.scenarios.dialog import ScenariosDialog
 
         self.data.commit()
-        dialogs.run_once(ScenariosDialog(self._document, self, mode))
+        return dialogs.run_once(ScenariosDialog(self._document, self, mode))
 
-    def find_places(self) -> None:
+    def find_places(self) -> bool:
         from gui.greenfield.dialog import GreenfieldDialog
 
         self.data.commit()
-        dialogs.run_once(GreenfieldDialog(self._document, self))
+        return dialogs.run_once(GreenfieldDialog(self._document, self))
 
     def merge_markets(self) -> None:
         from gui.greenfield.merge_dialog import MergeDialog
@@ -156,6 +172,7 @@ class Pages(QWidget):
 
     def _mark_current(self) -> None:
         self.page_actions[self.current].setChecked(True)
+        self._offer_comparing()
         for name, entry in self.page_actions.items():
             entry.setIcon(theme.icon(_ICONS[name], "accent" if name == self.current else "muted"))
 

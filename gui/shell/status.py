@@ -1,5 +1,6 @@
 """The status bar: messages, the selection's sum, a link to the last export, and progress."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QUrl
@@ -29,11 +30,16 @@ class StatusBar(QStatusBar):
         self._file = Path()
         self.open_file = button("Open it", self._open_file, role="flat")
         self.open_file.setStyleSheet("min-height: 0; padding: 0 7px;")
+        show_results = partial(document.page_requested.emit, "results")
+        self.see_results = button("See the results", show_results, role="flat")
+        self.see_results.setStyleSheet(self.open_file.styleSheet())
         self.sum = label(role="caption")
         self.sum.setContentsMargins(0, 0, 12, 0)
         self.addPermanentWidget(self.sum)
         self.addPermanentWidget(self.open_file)
+        self.addPermanentWidget(self.see_results)
         self.addPermanentWidget(self.solving)
+        self.see_results.hide()
         self.open_file.hide()
         self.solving.hide()
         document.notified.connect(self._say)

@@ -18,6 +18,7 @@ from gui.widgets.layouts import STRETCH, column, container, row
 LOGO = Path(__file__).parents[1] / "look" / "art" / "logo.svg"
 _WIDTH = 1000
 _RECENT_SHOWN, _EXAMPLES_ACROSS = 6, 3
+_FIRST_EXAMPLES = made_up.NAME, "distributor", "ebike"
 _EXAMPLE_ICONS = {
     "distributor": "sitemap-outline",
     "ebike": "bicycle-electric",
@@ -29,9 +30,9 @@ class WelcomePage(QWidget):
     def __init__(self, exchange: Exchange, show_tutorial: Callable[[], object]) -> None:
         super().__init__()
         self._exchange = exchange
-        new = "Answer a few questions, and fill in what it needs."
+        new = "Answer a few questions, then type or paste your data."
         records = "From an ERP export of shipment lines."
-        reopen = "Carry on with a ChainPlan project."
+        reopen = "Go on with a project that you saved."
         read = "Read an Excel workbook or CSV tables, as they are."
         self.tiles = {
             "new": Tile("file-plus-outline", "New study", new, exchange.new),
@@ -43,10 +44,11 @@ class WelcomePage(QWidget):
         }
         starts = row(*self.tiles.values(), spacing=12)
         examples = self._examples()
+        self.more = button("More examples", self._show_all_examples, "chevron-down", "flat")
         self._recent_title, self.recent = label("Recent", "heading"), QGridLayout()
         self.recent.setSpacing(2)
         links = row(
-            button("Ten-minute tutorial", show_tutorial, "school-outline", "flat"),
+            button("Tutorial", show_tutorial, "school-outline", "flat"),
             button(
                 "Blank workbook to fill in", exchange.export_template, "download-outline", "flat"
             ),
@@ -54,7 +56,7 @@ class WelcomePage(QWidget):
             label("You can also drop files or a folder on this window.", "muted"),
         )
         sections = (
-            column(label("Try an example", "heading"), examples),
+            column(row(label("Try an example", "heading"), STRETCH, self.more), examples),
             column(self._recent_title, self.recent, spacing=4),
         )
         sheet = container(column(_heading(), starts, *sections, links, spacing=20), _WIDTH)
@@ -68,13 +70,21 @@ class WelcomePage(QWidget):
             tiles[name] = Tile(icon, example.title, example.description, start)
         start = partial(exchange.new_from_shipments, True)
         tiles[made_up.NAME] = Tile("history", made_up.TITLE, made_up.DESCRIPTION, start)
+        tiles = {name: tiles[name] for name in _FIRST_EXAMPLES} | tiles
         self.tiles |= tiles
         grid = QGridLayout()
         grid.setSpacing(12)
         for index, tile in enumerate(tiles.values()):
             grid.addWidget(tile, *divmod(index, _EXAMPLES_ACROSS))
             grid.setColumnStretch(index % _EXAMPLES_ACROSS, 1)
+            if index >= _EXAMPLES_ACROSS:
+                tile.hide()
         return grid
+
+    def _show_all_examples(self) -> None:
+        for tile in self.tiles.values():
+            tile.show()
+        self.more.hide()
 
     def showEvent(self, event: QShowEvent) -> None:
         while item := self.recent.takeAt(0):
@@ -97,7 +107,5 @@ class WelcomePage(QWidget):
 def _heading() -> QBoxLayout:
     logo = QLabel()
     logo.setPixmap(QIcon(str(LOGO)).pixmap(QSize(60, 60)))
-    promise = label(
-        "Find the one supply chain design that does best over all your futures.", "muted"
-    )
+    promise = label("Decide which sites your supply chain needs, where and when.", "muted")
     return row(logo, column(label("ChainPlan", "hero"), promise, spacing=0), STRETCH, spacing=16)

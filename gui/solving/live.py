@@ -14,7 +14,7 @@ from domain.wording import NO_VALUE, count, duration, gap_text, number
 from gui.document import Document
 from gui.solving.progress_bar import ProgressBar
 from gui.solving.runner import FinishedJob, job_title, runner_for
-from gui.widgets import Banner, Card, EmptyState, Stat, button, label, set_tone, tooltip
+from gui.widgets import Banner, Card, EmptyState, Stat, button, label, set_tone
 from gui.widgets.canvas import Chart
 from gui.widgets.layouts import Grow, column, container, row, split_row, stack
 from reporting import charts
@@ -37,6 +37,7 @@ class LivePanel(QWidget):
         super().__init__()
         self._document, self._runner = document, runner_for(document)
         self._run: Run | None = None
+        self._is_aside = False  # a job in the background leaves the last solve in view
         self._part, self._part_began = "", 0.0  # which of a job's solves is charted
         self._aim, self._next_drawing = Aim.of(document.chain), 0.0
         self.history: list[HistoryPoint] = []
@@ -71,12 +72,11 @@ class LivePanel(QWidget):
 
     def _figures(self) -> QWidget:
         self.best, self.bound, self.gap = Stat("Best design"), Stat("Bound"), Stat("Gap")
-        self.nodes, self.time = Stat("Nodes done"), Stat("Time")
+        self.time = Stat("Time")
         self.bound.setToolTip("No design can do better than this.")
-        self.gap.setToolTip("How much better than the best design another could still be.")
-        self.nodes.setToolTip(tooltip("Groups of designs that the search has settled (families)."))
-        stats = self.best, self.bound, self.gap, self.nodes, self.time
-        return container(split_row(*stats, shares=(7, 7, 4, 4, 4)))
+        self.gap.setToolTip("Another design may still be better by this much.")
+        stats = self.best, self.bound, self.gap, self.time
+        return container(split_row(*stats, shares=(7, 7, 4, 4)))
 
     def clear(self) -> None:
         self._clock.stop()
@@ -89,11 +89,10 @@ class LivePanel(QWidget):
         self._show_state(title, self._obstacle or how)
         self._no_chart.show_message(
             "The search appears here",
-            "The best design and the bound close in. Where they meet, the design is proved "
-            "optimal. You can stop at any time and keep the best design so far.",
+            "The best design and the bound come closer to each other. When they meet, the design "
+            "is proved optimal. You can stop at any time and keep the best design so far.",
         )
         self._show_figures(Progress())
-        self.nodes.show_value(NO_VALUE, " ")
         self.time.show_value(NO_VALUE, " ")
         self._draw()
         self.bar.hide()
@@ -123,6 +122,9 @@ class LivePanel(QWidget):
             set_tone(self.badge, status_tone(run))
 
     def _start(self, job: Job) -> None:
+        self._is_aside = job.in_background and self._run is not None
+        if self._is_aside:
+            return
         self.clear()
         self._aim = Aim.of(job.chain).of_objective(job.has_score)
         self._show_state(job_title(job), "Starting the solver")
@@ -132,6 +134,8 @@ class LivePanel(QWidget):
         self._clock.start()
 
     def _advance(self, progress: Progress) -> None:
+        if self._is_aside:
+            return
         self.stage.setText(progress.stage or self.stage.text())
         self.bar.show_progress(progress, self._runner.job)
         self._show_figures(progress)
@@ -166,7 +170,6 @@ class LivePanel(QWidget):
         self.best.show_value(number(self._aim.figure(progress.objective)), meaning.lower())
         self.bound.show_value(number(self._aim.figure(progress.bound)), "no design does better")
         self.gap.show_value(gap_text(progress.gap), " ")
-        self.nodes.show_value(f"{progress.nodes:,}", f"{progress.open_nodes:,} open")
 
     def _add_point(self, objective: float | None, bound: float | None) -> None:
         if objective is None and bound is None:
@@ -199,6 +202,8 @@ class LivePanel(QWidget):
             self.chart.clear()
 
     def _end(self, result: FinishedJob) -> None:
+        if self._is_aside:
+            return
         if not result.runs or result.job.kind.asks_what_if:
             self.clear()
             return
@@ -206,8 +211,7 @@ class LivePanel(QWidget):
         self.bar.hide()
         self._run = run = result.runs[0] if result.runs[-1].status != "failed" else result.runs[-1]
         self._show_state(headline(run), f"{status_sentence(run)} {run.message}".strip())
-        self._show_figures(Progress(nodes=run.nodes, objective=run.objective, bound=run.bound))
-        self.nodes.show_value(f"{run.nodes:,}", "0 open" if run.status == "optimal" else " ")
+        self._show_figures(Progress(objective=run.objective, bound=run.bound))
         self.time.show_value(duration(self._runner.seconds), " ")
         if result.job.kind is frontier.KIND and run.status == "optimal":
             self._show_frontier(result)
@@ -224,9 +228,7 @@ class LivePanel(QWidget):
             title = f"Stopped before the frontier was complete: {found}"
         self._show_state(title, f"The figures below are for the best expected {aim.noun}.")
         self.badge.hide()
-        self._show_figures(
-            Progress(nodes=first.nodes, objective=first.objective, bound=first.bound)
-        )
+        self._show_figures(Progress(objective=first.objective, bound=first.bound))
         self.history = []
         self._no_chart.show_message("The frontier is in the results", "See it on the Risk tab.")
 

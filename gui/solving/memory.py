@@ -14,6 +14,8 @@ from PySide6.QtCore import QSettings
 
 from domain.results.run import ENGINES, METHODS, SolveSettings
 
+# A proof can take hours on a real study, so the window stops and says how good the design is.
+USUAL = SolveSettings(time_limit=60.0)
 _SEARCH_KEY = "solve/search"
 _RISK = ("cvar_weight", "cvar_level")
 
@@ -32,11 +34,11 @@ def recall(project: Path | None) -> SolveSettings:
     """Returns the defaults if the stored settings are damaged or come from another release."""
     try:
         risk = _stored(_risk_key(project)) if project else {}
-        settings = replace(SolveSettings(), **_stored(_SEARCH_KEY), **risk)
+        settings = replace(USUAL, **_stored(_SEARCH_KEY), **risk)
     except (TypeError, ValueError):
-        return SolveSettings()
+        return USUAL
     is_known = settings.method in METHODS and settings.engine in ENGINES
-    return settings if is_known else SolveSettings()
+    return settings if is_known else USUAL
 
 
 def _stored(key: str) -> Any:

@@ -6,7 +6,7 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QBoxLayout
 
 from api.jobs import Job, StudyKind
-from api.studies import analyze, evaluate, frontier, solve
+from api.studies import evaluate, solve
 from domain.data.chain import Chain
 from domain.data.problems import Problem, tally
 from domain.data.variants import BASE_NAME
@@ -21,7 +21,7 @@ from gui.solving.runner import FinishedJob, runner_for
 from gui.solving.settings import SettingsForm
 from gui.solving.summary import StudySummary
 from gui.solving.variant_queue import VariantQueue
-from gui.widgets import Banner, Card, LazyWidget, button, label, menu_button
+from gui.widgets import Banner, Card, LazyWidget, button, label
 from gui.widgets.layouts import PAGE_MARGINS, STRETCH, Grow, column, container, row, stack
 from reporting.text.decisions import headline
 from reporting.text.report_facts import size_in_words
@@ -32,6 +32,7 @@ class SolvePage(LazyWidget):
         super().__init__()
         self._document, self.runner = document, runner_for(document)
         self._refusal: FinishedJob | None = None
+        self.is_being_set = False  # the settings were changed after the last job began
         self.form, self.queue = SettingsForm(), VariantQueue(document)
         self.live, self.summary = LivePanel(document), StudySummary(document)
         self._solved: Chain | None = None  # the data that was shown when the last job began
@@ -68,13 +69,9 @@ class SolvePage(LazyWidget):
         self.solve_button.setMinimumWidth(110)
         stop_tip = "Stop, and keep the best design so far (Esc)"
         self.stop_button = button("Stop", self.runner.stop, "stop", tip=stop_tip)
-        more, menu = menu_button("Other runs")
-        menu.addAction("Solve, and measure value and risk", lambda: self.start(analyze.KIND))
-        menu.addAction("Trace the risk frontier", lambda: self.start(frontier.KIND))
-        menu.addAction("Evaluate today's network…", lambda: self.start(evaluate.KIND))
         title = column(label("Solve", "title"), self.subject, spacing=0)
         self.review = button("Review the study", self._review, role="flat")
-        return row(title, STRETCH, self.review, more, self.stop_button, self.solve_button)
+        return row(title, STRETCH, self.review, self.stop_button, self.solve_button)
 
     def start(self, kind: StudyKind = solve.KIND) -> None:
         document = self._document
@@ -96,6 +93,7 @@ class SolvePage(LazyWidget):
         document, errors = self._document, self._errors()
         self.subject.setText(f"{document.variant or BASE_NAME}: {size_in_words(document.chain)}")
         self.queue.refresh()
+        self.form.offer_risk(len(document.chain.rows("scenarios")) > 1)
         self.warning.show_message("")
         can_solve = not (errors or self._refusal)
         is_ready = can_solve and not self.runner.busy
@@ -123,7 +121,7 @@ class SolvePage(LazyWidget):
         self._right.setCurrentWidget(self._errors_card)
 
     def _note_start(self) -> None:
-        self._solved = self._document.chain
+        self._solved, self.is_being_set = self._document.chain, False
         self.invalidate()
 
     def _review(self) -> None:
@@ -131,6 +129,7 @@ class SolvePage(LazyWidget):
         self.invalidate()
 
     def _take_settings(self) -> None:
+        self.is_being_set = True
         self.runner.choose_settings(self.form.settings)
         self.queue.refresh()
 
@@ -138,12 +137,12 @@ class SolvePage(LazyWidget):
         self.form.show_settings(self.runner.settings)
 
     def _show_busy(self) -> None:
-        self.stop_button.setEnabled(self.runner.busy)
+        self.stop_button.setVisible(self.runner.busy)
 
     def _note_result(self, result: FinishedJob) -> None:
         if result.refusal:
             self._refusal = result
-        elif result.runs and not result.job.kind.asks_what_if:
+        elif result.runs and not (result.job.kind.asks_what_if or result.job.in_background):
             run = self._document.run or result.runs[0]
             status = "" if run.status == "infeasible" else f"{status_label(run)}. "
             self._document.notify(f"{status}{headline(run)}.")

@@ -5,6 +5,7 @@ from PySide6.QtGui import QValidator
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QFormLayout, QLineEdit, QWidget
 
 from domain.results.run import ENGINES, METHODS, SolveSettings
+from gui.solving.memory import USUAL
 from gui.widgets import button, label, select, set_choices, tooltip, typed_over
 from gui.widgets.layouts import STRETCH, column, row
 
@@ -15,14 +16,15 @@ _NAMES = {
     "scip": "SCIP",
     "highs": "HiGHS",
 }
-_ADVANCED = ("method", "engine", "workers", "cluster")
+_ADVANCED = ("gap", "method", "engine", "workers", "cluster")
 _TIPS = {
-    "Gap": "The search ends once no design can be better than the best one by more than this.",
-    "Time limit": "After this long the search ends with the best design found. 0: no limit.",
-    "Risk weight": "0% seeks the best expected result. A higher weight gives some of it up for a "
-    "better one in the worst scenarios (the CVaR weight).",
+    "Gap": "The search ends when it has proved that no design is better by more than this.",
+    "Time limit": "After this time the search ends with the best design that it has found, and "
+    "says how much better another could be. 0 means no limit.",
+    "Risk weight": "At 0% the solver seeks the best expected result. With a higher weight it "
+    "accepts a worse expected result for a better one in the worst cases (the CVaR weight).",
     "Worst cases": "The share of the probability that counts as the worst cases "
-    "(1 less the CVaR level).",
+    "(100% minus the CVaR level).",
     "Method": "Branch-and-fix (bfc) is the fast one. The paper's version (bfc-paper) and the one "
     "large model (extensive) are there to check it.",
     "Engine": "The solver of the linear programs.",
@@ -70,16 +72,17 @@ class SettingsForm(QWidget):
         self.workers = NumberField(0, 512, 0, 1, "", "All cores")
         self.method, self.engine = _choice(METHODS), _choice(ENGINES)
         self.cluster = QLineEdit(placeholderText="This computer")
-        main = {"Gap": self.gap, "Time limit": self.time_limit}
-        risk = {"Risk weight": self.risk_weight, "Worst cases": self.tail}
+        self._risk = _form({"Risk weight": self.risk_weight, "Worst cases": self.tail})
+        self._is_uncertain = True
         solver = {"Method": self.method, "Engine": self.engine, "Workers": self.workers}
-        self._advanced = _form({**solver, "Cluster": self.cluster})
+        self._advanced = _form({"Gap": self.gap, **solver, "Cluster": self.cluster})
         self._advanced.hide()
         self._more = button("More", self._toggle_advanced, role="flat")
-        self._more.setToolTip("Method, engine, workers and cluster")
+        self._more.setToolTip("The gap, the method, and the computers that solve")
         self._reset = button("Reset", self.reset, role="flat")
         heading = row(label("Settings", "heading"), STRETCH, self._reset, self._more, spacing=0)
-        self.setLayout(column(heading, _form({**main, **risk}), self._advanced, spacing=6))
+        time = _form({"Time limit": self.time_limit})
+        self.setLayout(column(heading, time, self._risk, self._advanced, spacing=6))
         for field in (self.gap, self.time_limit, self.risk_weight, self.tail, self.workers):
             field.valueChanged.connect(self._emit_changed)
         self.method.currentIndexChanged.connect(self._emit_changed)
@@ -104,8 +107,7 @@ class SettingsForm(QWidget):
         """The advanced settings are unfolded if any differs from its default."""
         with QSignalBlocker(self):
             self._fill(settings)
-        usual = SolveSettings()
-        if any(getattr(settings, name) != getattr(usual, name) for name in _ADVANCED):
+        if any(getattr(settings, name) != getattr(USUAL, name) for name in _ADVANCED):
             self._show_advanced(True)
         self._emit_changed()
 
@@ -120,17 +122,28 @@ class SettingsForm(QWidget):
         self.cluster.setText(settings.cluster or "")
 
     def reset(self) -> None:
-        self.show_settings(SolveSettings())
+        self.show_settings(USUAL)
 
     def _emit_changed(self) -> None:
-        self._reset.setVisible(self.settings != SolveSettings())
+        self._reset.setVisible(self.settings != USUAL)
+        self._show_risk()
         self.changed.emit()
+
+    def offer_risk(self, is_uncertain: bool) -> None:
+        """With one scenario there is no risk to weigh."""
+        self._is_uncertain = is_uncertain
+        self._show_risk()
+
+    def _show_risk(self) -> None:
+        is_set = self.settings.risk != USUAL.risk
+        self._risk.setVisible(self._is_uncertain or is_set or not self._advanced.isHidden())
 
     def _toggle_advanced(self) -> None:
         self._show_advanced(self._advanced.isHidden())
 
     def _show_advanced(self, shown: bool) -> None:
         self._advanced.setVisible(shown)
+        self._show_risk()
         self._more.setText("Less" if shown else "More")
 
 

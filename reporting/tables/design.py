@@ -54,7 +54,12 @@ def sites_table(roadmap: Roadmap, most_items: int | None = None) -> ResultTable:
     sites = chosen.plants
     makes = "Makes or handles" if any(s.products and s.kind == DEPOT for s in sites) else "Makes"
     table = _with_later_in_decision(table.without("Level", "Makes"))
-    table = table.with_column(ResultColumn(makes), [listing(s.products, most_items) for s in sites])
+    items = len(roadmap.chain.rows("items"))
+    made = [
+        f"All {items:,} items" if len(s.products) == items > 2 else listing(s.products, most_items)
+        for s in sites
+    ]
+    table = table.with_column(ResultColumn(makes), made)
     if any(site.top_level != 1 for site in sites):
         levels = [f"{site.level} of {site.top_level}" for site in sites]
         table = table.with_column(ResultColumn("Level"), levels)

@@ -1,26 +1,32 @@
 """The dialog of a short form, with the sentence that its answers make as a live preview."""
 
 import re
+from dataclasses import replace
 from functools import partial
+from threading import Event
 from typing import Any
 
 from PySide6.QtWidgets import QDialog, QFormLayout, QLayout, QWidget
 
+from api.background import run_job
+from api.jobs import Job
 from api.rules import read_answers
 from api.selection import best_run
+from api.studies import evaluate
 from domain.data.problems import InputError
-from domain.forms.form import Form, UnansweredError, Written
+from domain.forms.form import Answers, Form, UnansweredError, Written
 from domain.forms.safety_stock import SAFETY_STOCK, todays_volumes
-from domain.results.run import SolveSettings
+from domain.results.run import Run, SolveSettings
+from domain.results.today import todays_design
 from gui import preferences
 from gui.document import Document
 from gui.editor.forms.fields import ByNameField, field_for
 from gui.editor.layouts.texts import place_title, unit_text
+from gui.solving.runner import runner_for
 from gui.widgets import Banner, button, dialogs, label, show_text
 from gui.widgets.layouts import PAGE_MARGINS, STRETCH, Grow, column, container, row
 from gui.widgets.waiting import wait_for
 from gui.work.timers import DelayedCall
-from storage.api import cell_text
 
 _TYPING_PAUSE_MS = 120
 _WIDTH, _SIDE_WIDTH, _SIDE_HEIGHT = 500, 330, 260
@@ -28,20 +34,28 @@ _MOST_PROBLEMS = 3
 
 
 class FormDialog(QDialog):
-    def __init__(self, document: Document, form: Form, parent: QWidget | None = None) -> None:
+    def __init__(
+        self,
+        document: Document,
+        form: Form,
+        parent: QWidget | None = None,
+        answers: Answers | None = None,
+    ) -> None:
+        """The fields start with `answers`."""
         super().__init__(parent and parent.window())
         self._document, self._form, self._chain = document, form, document.chain
         self.setWindowTitle(form.title)
         self.fields = {each.keyword: field_for(each, self._chain) for each in form.questions}
         self.preview, self.notes = Banner(), label(role="muted", wrap=True)
         self.add = button("Add", self._add, role="primary")
+        self.skip = button("Go on without it", self.accept)
         self._pause = DelayedCall(self, _TYPING_PAUSE_MS, self.refresh)
         self._rows = QFormLayout(verticalSpacing=6)
         self._tables: dict[str, QWidget] = {}
         self._shown: set[str] = set()
         self._lay_out()
-        if form is SAFETY_STOCK:
-            self._start_with_todays_volumes()
+        for keyword, answer in (answers or {}).items():
+            self.fields[keyword].start_with(answer)
         self.refresh()
 
     def _lay_out(self) -> None:
@@ -67,18 +81,12 @@ class FormDialog(QDialog):
         self.notes.setFixedWidth(_WIDTH)
         parts = column(*titles, spacing=2), self._rows, self.preview, self.notes, STRETCH
         main = container(column(*parts, spacing=10), _WIDTH)
-        buttons = row(where, STRETCH, button("Cancel", self.reject), self.add)
+        buttons = row(where, STRETCH, button("Cancel", self.reject), self.skip, self.add)
         layout = column(row(main, self._side, spacing=18), buttons, margins=PAGE_MARGINS)
         layout.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)
         self.setLayout(layout)
         self.add.setDefault(True)
-
-    def _start_with_todays_volumes(self) -> None:
-        document, field = self._document, self.fields["volumes"]
-        today = best_run(document.runs, self._chain, document.variant, SolveSettings(), True)
-        if today and isinstance(field, ByNameField):
-            text = partial(cell_text, number_format=preferences.number_format())
-            field.start_with({name: text(v) for name, v in todays_volumes(today).items()})
+        self.skip.hide()
 
     def _answers(self) -> dict[str, Any]:
         """A question that is not shown has no answer."""
@@ -147,5 +155,29 @@ class FormDialog(QDialog):
         super().done(result)
 
 
-def ask_for_rule(document: Document, form: Form, parent: QWidget) -> None:
-    dialogs.run_once(FormDialog(document, form, parent))
+def _todays_volumes(document: Document, parent: QWidget) -> dict[str, float]:
+    """From the stored run of today's network. If there is none, that is costed now."""
+    chain, runner = document.chain, runner_for(document)
+    today = best_run(document.runs, chain, document.variant, SolveSettings(), True)
+    if today is None and todays_design(chain) and not any(p.is_error for p in document.check_now()):
+        settings, runs = replace(runner.settings, cvar_weight=0.0), list[Run]()
+        job = evaluate.with_design(Job(evaluate.KIND, chain, settings), today=True)
+        work = partial(run_job, job, lambda _: None, Event(), runs.append)
+        wait_for(parent, "Working out today's volumes…", work)
+        today = runs[0]
+    return todays_volumes(today) if today and today.plan else {}
+
+
+def ask_for_rule(
+    document: Document,
+    form: Form,
+    parent: QWidget,
+    answers: Answers | None = None,
+    may_skip: bool = False,
+) -> bool:
+    """Returns False if the user cancels."""
+    if form is SAFETY_STOCK:
+        answers = {"volumes": _todays_volumes(document, parent)}
+    dialog = FormDialog(document, form, parent, answers)
+    dialog.skip.setVisible(may_skip)
+    return dialogs.run_once(dialog)

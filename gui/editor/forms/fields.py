@@ -19,9 +19,12 @@ from PySide6.QtWidgets import (
 from domain.data.chain import Chain
 from domain.data.completions import names_for
 from domain.forms.form import OTHERS, Question
+from domain.forms.writing import tidy
+from gui import preferences
 from gui.editor.layouts.texts import unit_text
 from gui.widgets import label, named, tooltip
 from gui.widgets.layouts import STRETCH, Grow, row
+from storage.api import cell_text
 
 _NUMBER_WIDTH = 120
 
@@ -39,8 +42,15 @@ class Field(QWidget):
     def answer(self) -> Any:
         raise NotImplementedError
 
+    def start_with(self, answer: Any) -> None:
+        raise NotImplementedError
+
     def follow(self, chain: Chain) -> None:
-        """Show the units of the chain that the form would write."""
+        """Show the units of the study that the form would write."""
+
+    def _text(self, answer: Any) -> str:
+        is_share = self.question.is_share and not isinstance(answer, str)
+        return cell_text(tidy(100 * answer) if is_share else answer, preferences.number_format())
 
 
 class TextField(Field):
@@ -58,6 +68,9 @@ class TextField(Field):
             "%" if self.question.is_share else unit_text(self.question.column, chain)
         )
 
+    def start_with(self, answer: Any) -> None:
+        self.editor.setText(self._text(answer))
+
     def answer(self) -> str:
         text = self.editor.text().strip()
         return f"{text.removesuffix('%')}%" if text and self.question.is_share else text
@@ -73,6 +86,9 @@ class ChoiceField(Field):
             self.editor.addItem(choice, choice)
         self.editor.setFixedWidth(_NUMBER_WIDTH)
         self.editor.currentIndexChanged.connect(self.changed)
+
+    def start_with(self, answer: Any) -> None:
+        self.editor.setCurrentText(answer)
 
     def answer(self) -> str:
         return self.editor.currentData() if self.editor.currentIndex() else ""
@@ -95,6 +111,9 @@ class NameField(Field):
         if text := self.editor.lineEdit():
             text.setPlaceholderText(question.column.blank)
         self.editor.currentTextChanged.connect(self.changed)
+
+    def start_with(self, answer: Any) -> None:
+        self.editor.setCurrentText(self._text(answer))
 
     def answer(self) -> str:
         return self.editor.currentText()
@@ -143,8 +162,8 @@ class ByNameField(Field):
                 self.editor.setItem(line, 0, title)
                 self.editor.setItem(line, 1, QTableWidgetItem(self._typed.get(name, "")))
 
-    def start_with(self, texts: Mapping[str, str]) -> None:
-        self._typed = dict(texts)
+    def start_with(self, answer: Mapping[str, Any]) -> None:
+        self._typed = {name: self._text(cell) for name, cell in answer.items()}
 
     def answer(self) -> dict[str, str]:
         return {name: self._typed[name] for name in self._names if name in self._typed}

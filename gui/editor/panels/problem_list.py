@@ -26,6 +26,13 @@ def problem_text(problem: Problem) -> str:
     return f"{where}{problem.message}{related} {problem.remedy}".strip()
 
 
+def _lacks_nearer_sites(problem: Problem) -> bool:
+    """Whether it says that a service target is out of reach of every site."""
+    return problem.is_fatal and any(
+        (place.table, place.column) == ("limits", "within") for place in problem.related
+    )
+
+
 class ProblemList(QFrame):
     """A table that is only still empty is shown as something to do, not as an error."""
 
@@ -39,6 +46,8 @@ class ProblemList(QFrame):
         self._solve = button("Solve", document.solve_requested.emit, "play", "flat")
         self._review = button("Review", partial(document.page_requested.emit, "solve"), role="flat")
         self._review.setToolTip("See the study as ChainPlan understands it")
+        find_places = partial(document.question_asked.emit, "places")
+        self.places = button("Find places for depots…", find_places, role="flat")
         self.list = text_list("Problems", "bare")
         self._links = FixLinks(self.list)
         self._links.clicked.connect(self._apply_fix, Qt.ConnectionType.QueuedConnection)
@@ -47,7 +56,7 @@ class ProblemList(QFrame):
         self.list.itemClicked.connect(self._jump)
         self.list.itemActivated.connect(self._jump)
         self.summary.setMinimumSize(100, self._solve.sizeHint().height())
-        buttons = self._toggle_button, self._review, self._solve
+        buttons = self._toggle_button, self.places, self._review, self._solve
         heading = row(self._icon, self.summary, STRETCH, *buttons, margins=(6, 0, 0, 0))
         self.setLayout(column(heading, self.list, spacing=0, margins=(6, 3, 6, 3)))
         document.problems_changed.connect(self._refresh)
@@ -90,6 +99,7 @@ class ProblemList(QFrame):
         self.list.setVisible(bool(problems) and not self._is_folded)
         self._toggle_button.setVisible(bool(problems))
         self._toggle_button.setText("Show" if self._is_folded else "Hide")
+        self.places.setVisible(any(map(_lacks_nearer_sites, problems)))
         for each in (self._review, self._solve):
             each.setVisible(self._document.is_checked and not errors and not to_do)
 

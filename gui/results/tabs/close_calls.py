@@ -1,7 +1,5 @@
 """Why this design: what reversing the decision about each site would cost."""
 
-from functools import partial
-
 from api.studies import alternatives, evaluate
 from domain.comparisons.close_calls import close_calls, reversals, summary
 from domain.results.run import Run
@@ -24,7 +22,7 @@ class CloseCallsTab(WhatIfTab):
         super().__init__(document, "swap-horizontal", ResultView("Close calls"))
         self.chart, self.verdict = Chart("Each decision reversed", steady=True), label(wrap=True)
         tip = "Try the sites that are left, and search on where there is a range"
-        self.go_on = button("Go on", partial(self.ask, alternatives.KIND), "play", tip=tip)
+        self.go_on = button("Go on", self.find_calls, "play", tip=tip)
         self.show_button = button("Show this design", self.show_design)
         choice = self.choice_row(self.show_button)
         ranking = Card("From the closest call to the firmest", choice, self.table)
@@ -46,7 +44,7 @@ class CloseCallsTab(WhatIfTab):
                 f"For each {noun}, see the best design with that decision reversed, and what it "
                 f"would cost. That takes {count(sites, 'solve')}.",
                 "" if is_asked else "Find the close calls",
-                partial(self.ask, alternatives.KIND),
+                self.find_calls,
             )
         else:
             is_open = not all(
@@ -60,6 +58,9 @@ class CloseCallsTab(WhatIfTab):
             self.chart.plot(charts.close_calls, calls)
             tones = [_TONES.get(call.verdict, "") for call in calls]
             self.table.show_table(tables.close_call_table(calls, best), tones)
+
+    def find_calls(self) -> None:
+        self.ask(alternatives.KIND)
 
     def show_design(self) -> None:
         """Make the chosen design a run with a plan, so that all tabs and diagrams show it."""

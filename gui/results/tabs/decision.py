@@ -5,28 +5,42 @@ from functools import partial
 from PySide6.QtCore import Qt
 
 from api.selection import today_beside, with_findings
+from domain.comparisons.study import is_today
 from domain.data.branches import has_branches
+from domain.finance.business_case import business_case
 from domain.finance.margins import unit_cost
 from domain.results import risk, summary
 from domain.results.aim import Aim
 from domain.results.design import Design
 from domain.results.run import Run
 from domain.results.statuses import is_proved_best, settings_summary
-from domain.wording import NO_VALUE, count, duration, gap_text, money, number, percent, tail_name
+from domain.wording import (
+    NO_VALUE,
+    count,
+    duration,
+    gap_text,
+    money,
+    number,
+    percent,
+    rounded,
+    tail_name,
+)
 from gui.document import Document
+from gui.results.tabs.design_map import MapCard
 from gui.results.tabs.drop_limits import DropLimitsButton
 from gui.results.tabs.indicators import RunIndicators
 from gui.results.tabs.roadmap import RoadmapCards
 from gui.results.tabs.tab import RunTab
 from gui.solving.design_dialog import ask_to_evaluate
 from gui.solving.problem_links import ProblemLinks
-from gui.widgets import Card, Stat, Tile, button, label, show_text, tooltip
-from gui.widgets.layouts import STRETCH, Grow, column, container, row, split_row
+from gui.widgets import Card, Stat, button, label, show_text, tooltip
+from gui.widgets.layouts import STRETCH, Grow, Part, column, container, row, split_row
 from gui.widgets.table import ResultView
 from reporting.tables.design import sites_table
 from reporting.tables.money import spend_by_vendor
 from reporting.tables.operations import serving_table
 from reporting.tables.table import ResultTable
+from reporting.text.business_case import saving_figure
 from reporting.text.decisions import (
     later_sentences,
     not_opened_sentence,
@@ -38,12 +52,6 @@ from reporting.text.roadmap import knowledge_note
 
 # The share served, the cost of a unit, who serves whom, and the spend.
 _PlanFigures = tuple[float | None, float | None, ResultTable, ResultTable]
-_NEXT = {
-    "Close calls": ("swap-horizontal", "Why not another?", "Reverse each decision."),
-    "What if": ("chart-timeline-variant", "What would change it?", "Sweep demand or freight."),
-    "Frontier": ("scale-balance", "What would safety cost?", "Buy better worst cases."),
-    "Today's network": ("map-marker-check-outline", "What does it gain?", "Try today's network."),
-}
 
 
 class DecisionTab(RunTab):
@@ -51,15 +59,15 @@ class DecisionTab(RunTab):
         super().__init__(document, "help-circle-outline")
         self.profit, self.tail = Stat(""), Stat("")
         self.loss, self.investment = Stat("Chance of a loss"), Stat("Investment at the start")
-        self.served = Stat("Demand served")
+        self.served, self.saving = Stat("Demand served"), Stat("")
         self.tail.setToolTip(tooltip("The conditional value at risk (CVaR)."))
         self.unit_cost, self.sites = Stat("Cost of each unit delivered"), Stat("")
         self.unit_cost.setToolTip(tooltip("Not discounted, and without any cost of shortage."))
         self._stats = (
-            *(self.profit, self.tail, self.loss, self.unit_cost),
+            *(self.profit, self.saving, self.tail, self.loss, self.unit_cost),
             *(self.investment, self.sites, self.served),
         )
-        figures = split_row(*self._stats, shares=(5, 5, 4, 5, 5, 4, 4))
+        figures = split_row(*self._stats, shares=(5, 5, 5, 4, 5, 5, 4, 4))
         self.why = ProblemLinks(document, "Explanation")
         self._why_title = label(role="heading")
         self.why.fit_to_text()
@@ -70,32 +78,27 @@ class DecisionTab(RunTab):
         self.closed, self.later = label(role="muted", wrap=True), label(wrap=True)
         self.later.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.foresight, self.roadmap = label(role="muted", wrap=True), RoadmapCards(self)
-        diagram = button("See the diagrams", self._show_diagram, role="flat")
+        self._diagrams = diagram = button("See the diagrams", self._show_diagram, role="flat")
         self._open = Card("What to open", self.plants, self.closed, STRETCH, beside=diagram)
         self.serving = ResultView("Who serves whom", fitted=True)
         self._serve = Card("Who serves whom", self.serving, STRETCH)
         self._later = Card("What may follow, once the future is known", self.later, self.foresight)
         self._buy = Card("Whom to buy from", self.vendors, STRETCH)
         self.record = label(role="caption", wrap=True)
-        self._right = container(column(self._serve, self._buy, spacing=10))
-        self.next = {
-            tab: Tile(*words, partial(self.tab_requested.emit, tab)) for tab, words in _NEXT.items()
-        }
-        tiles = list(self.next.values())
-        questions = (row(*tiles[:2], spacing=10), row(*tiles[2:], spacing=10))
-        left = column(Grow(self._open), self._later, *questions, spacing=10)
-        choices = split_row(left, self._right, shares=(6, 5))
+        self.map = MapCard(document.map_requested.emit)
+        choices = split_row(column(Grow(self._open), self._later, spacing=10), self.map)
+        self._partners = container(split_row(self._serve, self._buy))
         self.drop_limits = DropLimitsButton(self)
         self.indicators = beside = RunIndicators(self, self.drop_limits)
-        parts = (
+        parts: tuple[Part, ...] = (
             figures,
-            beside.figures,
             self._why,
-            self.roadmap,
             choices,
+            beside.figures,
+            self.roadmap,
             beside.limits,
-            beside.details,
         )
+        parts += beside.details, self._partners
         self.set_content(column(*parts, self.record, STRETCH, spacing=10))
         self.follow(document.runs_changed)  # today's network may have been costed
 
@@ -105,25 +108,26 @@ class DecisionTab(RunTab):
             return
         self._show_figures(run)
         self._show_choices(run)
-        today = (
-            today_beside(self.document.runs, run)
-            if run.kind == "solve" and run.chain.rows("limits")
-            else None
-        )
+        today = today_beside(self.document.runs, run)
+        self._show_saving(run, today)
         has_findings = run.chain.rows("limits") or has_branches(run.chain)
         known = with_findings(run, self.document.runs) if has_findings else run
         self.roadmap.show_run(known)
-        self.indicators.show_run(known, today)
+        self.indicators.show_run(known, today if run.chain.rows("limits") else None)
         self.drop_limits.show_run(known)
         self._why.setVisible(bool(run.explanation))
         self._why_title.setText(_WHY_TITLES.get(run.status, "Why"))
         self.why.show_problems(run.explanation, run.chain, run.variant)
         self.correct.setVisible(run.kind == "evaluate" and not run.is_as_is)
-        for tab, tile in self.next.items():
-            futures_needed = 2 if tab == "Frontier" else 1
-            tile.setVisible(run.kind == "solve" and len(run.scenarios) >= futures_needed)
-        effort = f"{duration(run.seconds)} and {count(run.nodes, 'node')}"
-        self.record.setText(f"Took {effort}, with {settings_summary(run.settings)}.")
+        self.record.setText(f"The search took {duration(run.seconds)}.")
+        self.record.setToolTip(
+            tooltip(f"{settings_summary(run.settings)}; {count(run.nodes, 'node')}")
+        )
+
+    def show_timing(self) -> None:
+        """Scroll to the roadmap, and work out what waiting is worth."""
+        self.roadmap.work_out()
+        self.scroll_to(self.roadmap)
 
     def _show_figures(self, run: Run) -> None:
         for stat in self._stats:
@@ -161,6 +165,15 @@ class DecisionTab(RunTab):
         self.unit_cost.setVisible(aim.is_cost)
         self.task.run(partial(_from_the_plan, run), partial(self._show_plan_figures, run))
 
+    def _show_saving(self, run: Run, today: Run | None) -> None:
+        case = business_case(run, today) if today and is_today(today) and run.scenarios else None
+        if case:
+            figure = saving_figure(case)
+            self.saving.caption.setText(figure.caption)
+            self.saving.show_value(figure.figure, figure.note)
+            self.saving.show()
+            self.unit_cost.setVisible(self.tail.isHidden() and not self.unit_cost.isHidden())
+
     def _show_plan_figures(self, run: Run, found: _PlanFigures) -> None:
         share, each, serving, spend = found
         self.vendors.show_table(spend)
@@ -183,7 +196,9 @@ class DecisionTab(RunTab):
         self._open.setVisible(bool(run.design and self.plants.rows))
         self._buy.setVisible(bool(vendors))
         self._serve.setVisible(serves)
-        self._right.setVisible(serves or bool(vendors))
+        self._partners.setVisible(serves or bool(vendors))
+        self.map.show_run(run)
+        self._diagrams.setVisible(self.map.isHidden())
         self._later.setVisible(bool(later))
         self.later.setText("\n".join(f"•  {sentence}" for sentence in later))
         self._open.set_title(sites_title(run.chain))
@@ -208,7 +223,7 @@ _ADVICE = {
 
 def _from_the_plan(run: Run) -> _PlanFigures:
     share = summary.share_of_demand_served(run)
-    return share, unit_cost(run), serving_table(run, 6), spend_by_vendor(run, 6)
+    return share, unit_cost(run), serving_table(run, 4), spend_by_vendor(run, 6)
 
 
 def _status_note(run: Run) -> str:
@@ -217,4 +232,8 @@ def _status_note(run: Run) -> str:
     proof = "optimal" if is_proved_best(run) else "not proved optimal"
     if is_proved_best(run) and run.settings.cvar_weight:
         proof = "optimal with risk"
+    if not (is_proved_best(run) or run.settings.cvar_weight) and run.bound is not None:
+        # A small share of a large total can be more than the whole saving, so it is said in money.
+        room = rounded(abs(run.bound - (run.objective or 0.0)), run.chain.currency)
+        return f"the best may be {room} better"
     return proof if run.gap is None else f"{proof}, gap {gap_text(run.gap)}"

@@ -38,6 +38,13 @@ class RiskTab(RunTab):
         self.table.activated.connect(self._pick_row)
         self.follow(document.runs_changed)
 
+    def applies_to(self, run: Run) -> bool:
+        return len(run.chain.rows("scenarios")) > 1
+
+    def trace_once(self) -> None:
+        if (run := self.document.run) and not is_traced(self.document.runs, run):
+            self._trace()
+
     def show_run(self, run: Run) -> None:
         if not self.has_profits(run):
             return

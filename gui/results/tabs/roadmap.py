@@ -1,14 +1,16 @@
 """The cards of the Decision tab for a design that opens or closes sites later."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
 from api.studies.roadmap import KIND
 from domain.comparisons.waiting import can_wait, is_settled, waiting_of
+from domain.data.timing import uses_timing
 from domain.results.run import Run
 from gui.results.tabs.tab import RunTab
-from gui.widgets import Card, button, label, show_text
+from gui.widgets import Banner, Card, button, label, show_text
 from gui.widgets.canvas import Chart
 from gui.widgets.layouts import column
 from gui.widgets.table import ResultView
@@ -21,6 +23,10 @@ if TYPE_CHECKING:
     from reporting.charts.axes import Tip
 
 _HEADER, _ROW, _LINE, _TALLEST = 44, 50, 19, 400  # pixels
+_NOTHING_TO_LEARN = (
+    "Is it worth waiting? That depends on what you will learn meanwhile. Add an event that "
+    "becomes known in a later period, such as a rise in demand with a chance of 50%."
+)
 
 
 def _chart(figure: "Figure", run: Run) -> list["Tip"]:
@@ -49,12 +55,16 @@ class RoadmapCards(QWidget):
         tip = "Solve again with the schedule fixed today, and with the whole future known"
         self.ask = button("Work it out", self._ask, "play", "flat", tip=tip)
         self._waiting = Card("What is waiting worth?", self.verdict, self.table, beside=self.ask)
-        self.setLayout(column(self._tree, self._waiting, spacing=10))
+        add_event = partial(tab.document.question_asked.emit, "events")
+        self.hint = Banner(button("Add an event…", add_event, role="flat"))
+        self.setLayout(column(self._tree, self._waiting, self.hint, spacing=10))
         tab.runner.busy_changed.connect(self._offer)
 
     def show_run(self, run: Run) -> None:
         has_timing, waiting = run.roadmap.has_timing, waiting_of(run)
-        self.setVisible(has_timing or can_wait(run))
+        is_certain = run.kind == "solve" and uses_timing(run.chain) and not can_wait(run)
+        self.hint.show_message(_NOTHING_TO_LEARN if is_certain else "")
+        self.setVisible(has_timing or can_wait(run) or is_certain)
         self._tree.setVisible(has_timing)
         self._waiting.setVisible(can_wait(run))
         if has_timing:
@@ -68,6 +78,10 @@ class RoadmapCards(QWidget):
         self.ask.setText("Go on" if waiting else "Work it out")
         self.ask.setVisible(not is_settled(waiting))
         self._offer()
+
+    def work_out(self) -> None:
+        if not (self._waiting.isHidden() or self.ask.isHidden()):
+            self.ask.click()
 
     def _offer(self) -> None:
         jobs = self._tab.runner.job, *self._tab.runner.waiting

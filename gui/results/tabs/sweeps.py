@@ -17,6 +17,7 @@ from domain.wording import lower_first, percent
 from gui.document import Document
 from gui.results.tabs.sweep_form import SweepForm
 from gui.results.tabs.what_if_tab import Answer, WhatIfTab
+from gui.solving.questions import counted_sites
 from gui.widgets import Banner, Card, ChoiceBox, EmptyState, button, label, show_text
 from gui.widgets.canvas import Chart
 from gui.widgets.layouts import STRETCH, Grow, column, row, split_row
@@ -39,12 +40,13 @@ class SweepsTab(WhatIfTab):
         self._sweep: Sweep | None = None
         self.form, self.refusal = SweepForm(), Banner()
         self.form.submitted.connect(self.sweep)
-        tip = f"By what {percent(parameters.SWING)} less and more of each does"
+        tip = f"See what {percent(parameters.SWING)} less and more of each would do"
         self.overview_button = button("Rank the factors", self.rank, tip=tip)
-        self.count_button = button("", self.sweep_count, tip="Cost and service by their number")
-        tip = "Against a rising share of demand that is delivered within reach"
+        tip = "Cost, stock and service for each number of sites. A service target is set aside"
+        self.count_button = button("", self.sweep_count, tip=tip)
+        tip = "The cost of delivering more and more of the demand from nearby"
         self.service_button = button("Cost of service", partial(self.draw_curve, SERVICE), tip=tip)
-        tip = "Against a falling cap on emissions"
+        tip = "The cost of a lower and lower cap on emissions"
         self.carbon_button = button(
             "Cost of less CO₂", partial(self.draw_curve, EMISSIONS), tip=tip
         )
@@ -59,8 +61,8 @@ class SweepsTab(WhatIfTab):
         self._intro = EmptyState(
             "chart-timeline-variant",
             "What would change the design?",
-            "Rank the factors, or sweep one. Each value is solved, and set beside what the "
-            "recommended design would give there.",
+            "Press one of the buttons above, or choose a figure to vary. The study is solved for "
+            "each value, and the result is compared with the recommended design.",
         )
         cards = split_row(self._intro, self._picture, self._figures, shares=(1, 1, 1))
         clicks = self.overview_button, self.count_button, self.service_button, self.carbon_button
@@ -69,8 +71,7 @@ class SweepsTab(WhatIfTab):
 
     def show_answers(self, best: Run) -> None:
         self.form.offer(best)
-        possible = parameters.variables_of(best.chain)
-        self._counted = next((what for what in COUNTS if what in possible), "")
+        possible, self._counted = parameters.variables_of(best.chain), counted_sites(best.chain)
         show_text(self.count_button, self._counted and f"How many {self._counted}?")
         self.service_button.setVisible(SERVICE in possible)
         self.carbon_button.setVisible(EMISSIONS in possible)
@@ -128,11 +129,12 @@ class SweepsTab(WhatIfTab):
             self._start(OVERVIEW, parameters.overview(run.chain))
 
     def sweep_count(self) -> None:
-        self.draw_curve(self._counted)
+        if self._counted:
+            self.draw_curve(self._counted)
 
     def draw_curve(self, what: str) -> None:
         if run := self.document.run:
-            self._shown = checked_parameter(run.chain, what)
+            self._shown = checked_parameter(run.chain, what, without_targets=what in COUNTS)
             self.refusal.show_message("")
             self.invalidate()
             self.submit(SWEEP, run, curve=self._shown)

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QLayout, QStackedLayout
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtWidgets import QLayout, QStackedLayout, QWidget
 
 from api.jobs import StudyKind, job_about
 from api.studies import evaluate
@@ -16,6 +16,8 @@ from gui.solving.runner import runner_for
 from gui.widgets import ChoiceBox, EmptyState, LazyWidget
 from gui.widgets.layouts import scrolling
 from gui.work import tasks
+
+_LAYOUT_MS = 300
 
 
 class RunTab(LazyWidget):
@@ -38,13 +40,23 @@ class RunTab(LazyWidget):
 
     def set_content(self, layout: QLayout) -> None:
         layout.setContentsMargins(0, 10, 0, 0)
-        self._stack.addWidget(scrolling(layout))
+        self._scrolling = scrolling(layout)
+        self._stack.addWidget(self._scrolling)
+
+    def scroll_to(self, part: QWidget) -> None:
+        """It waits until the parts above have been laid out."""
+        bar = self._scrolling.verticalScrollBar()
+        QTimer.singleShot(_LAYOUT_MS, self, lambda: bar.setValue(part.y() - 10))
 
     def refresh(self) -> None:
         self.task.cancel()
         if run := self.document.run:
             self._stack.setCurrentIndex(1)
             self.show_run(run)
+
+    def applies_to(self, run: Run) -> bool:
+        """If not, the view is left out of the tabs."""
+        return True
 
     def show_run(self, run: Run) -> None:
         raise NotImplementedError

@@ -36,6 +36,10 @@ class TodayTab(RunTab):
         self.set_content(column(self.comparison))
         self.follow(document.runs_changed, document.chain_changed)  # the actuals outdate no solve
 
+    def applies_to(self, run: Run) -> bool:
+        is_given = any(each.kind == "evaluate" and not each.purpose for each in self.document.runs)
+        return is_given or any(run.chain.column("plants", "current_level"))
+
     def show_run(self, run: Run) -> None:
         runs, is_solved = self.document.runs, run.kind == "solve"
         given = today_beside(runs, run) if is_solved else run

@@ -47,6 +47,9 @@ class ValueTab(RunTab):
             )
         )
 
+    def applies_to(self, run: Run) -> bool:
+        return len(run.chain.rows("scenarios")) > 1 or run.analysis is not None
+
     def show_run(self, run: Run) -> None:
         if not self.has_profits(run):
             return
