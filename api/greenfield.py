@@ -26,8 +26,11 @@ if TYPE_CHECKING:
 class Layouts:
     """What `greenfield` has found. Where a `count` is left out, the largest layout is meant."""
 
-    def __init__(self, source: Chain, found: Greenfield, like: str | None) -> None:
+    def __init__(
+        self, source: Chain, found: Greenfield, like: str | None, opening_cost: float | None = None
+    ) -> None:
         self._source, self._found, self._like = source, found, like
+        self._opening_cost = opening_cost
         self.layouts, self.today = list(found.layouts), found.today
         self._added: Added | None = None
 
@@ -88,7 +91,8 @@ class Layouts:
         from domain.greenfield.candidates import with_candidates
 
         layouts = [each for each in self.layouts if count in (None, each.count)]
-        added = with_candidates(self._source, (s for each in layouts for s in each.sites), like)
+        sites = (site for each in layouts for site in each.sites)
+        added = with_candidates(self._source, sites, like, self._opening_cost)
         for note in added.notes:
             warn(note)
         return added
@@ -104,6 +108,7 @@ def greenfield(
     keep: bool = False,
     anywhere: bool = False,
     like: str | None = None,
+    opening_cost: float | None = None,
     map: FileName | None = None,
     chart: FileName | None = None,
     dark: bool = False,
@@ -114,13 +119,14 @@ def greenfield(
 
     With `within` and `share`, find the fewest sites that have that share of the demand within that
     distance. The study is written to `output` with the places as candidates. They get the costs of
-    the site that `like` names.
+    the site that `like` names, and `opening_cost` if that is given.
     """
-    from domain.greenfield.candidates import checked_like
+    from domain.greenfield.candidates import checked_like, checked_opening_cost
     from domain.greenfield.study import find_layouts
 
     refuse_unknown(options, ReadingOptions)
     request = Request.checked(sites, within, share, keep, anywhere)
+    opening_cost = checked_opening_cost(opening_cost)
     for path in (each for each in (map, chart) if each is not None):
         suffix_of(str(path), PICTURE_FORMATS)
     if output is not None:
@@ -133,7 +139,7 @@ def greenfield(
         raise InputError(source.numbered(error.problems)) from None
     for note in (*(problem.text for problem in source.numbered(source.notes)), *found.notes):
         warn(note)
-    result = Layouts(source, found, like)
+    result = Layouts(source, found, like, opening_cost)
     if output is not None:
         write_chain(result.chain, source, Path(output), force)
     if map is not None:

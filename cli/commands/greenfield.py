@@ -40,6 +40,8 @@ def register(subparsers: Any) -> None:
         metavar="SITE",
         help="give the candidates this site's costs (default: a typical depot's)",
     )
+    about = "what opening each candidate costs, once (default: as for the site of --like)"
+    add("--opening-cost", metavar="AMOUNT", type=float, help=about)
     formats = ", ".join(PICTURE_FORMATS)
     add("--map", metavar="FILE", help=f"draw a map of the answer with the most sites: {formats}")
     add("--chart", metavar="FILE", help=f"draw the distance against the number of sites: {formats}")

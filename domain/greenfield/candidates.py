@@ -1,6 +1,7 @@
 """Adds new sites to a chain as candidates, with the costs and routes of a site that it has."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -82,17 +83,41 @@ def checked_like(chain: Chain, like: str | None) -> str | None:
     raise InputError(f"{reason} {remedy}")
 
 
-def with_candidates(chain: Chain, sites: Iterable[Site], like: str | None = None) -> Added:
-    like = checked_like(chain, like)
+def checked_opening_cost(cost: object) -> float | None:
+    if cost is None:
+        return None
+    if not (isinstance(cost, int | float) and 0 <= cost < inf):
+        raise InputError(f"`opening_cost` must be an amount of 0 or more, not {cost!r}.")
+    return float(cost)
+
+
+def with_candidates(
+    chain: Chain, sites: Iterable[Site], like: str | None = None, opening_cost: float | None = None
+) -> Added:
+    """With an `opening_cost`, that is paid in place of what opening `like` costs."""
+    like, opening_cost = checked_like(chain, like), checked_opening_cost(opening_cost)
     new, notes = _without_repeats(chain, sites, like)
     if not new:
         return Added(chain, (), like, tuple(notes))
     copier = _Copier(chain, like)
     chain, ties = without_ties(copier.with_sites(new), {fold(site.name) for site in new})
-    notes += copier.notes()
+    if opening_cost is not None:
+        chain = _with_opening_cost(chain, {fold(site.name) for site in new}, opening_cost)
+    notes += copier.notes(opening_cost)
     if tables := sorted({str(each.table) for each in ties}):
         notes.append(f"Some rows in {listing(tables)} disagree. Check the study to see which.")
     return Added(chain, tuple(site.name for site in new), like, tuple(notes))
+
+
+def _with_opening_cost(chain: Chain, sites: set[str], cost: float) -> Chain:
+    """A copied investment follows, since the cash is taken from it."""
+    for table in ("capacity_levels", "expansions"):
+        for row, record in enumerate(chain.records(table)):
+            if fold(record["plant"]) in sites and record["level"] == 1:
+                chain = chain.with_cell(table, row, "depreciation", cost)
+                if record["investment"] is not None:
+                    chain = chain.with_cell(table, row, "investment", cost)
+    return chain
 
 
 def _without_repeats(
@@ -177,7 +202,7 @@ class _Copier:
         distances = {name: sphere.angles(at, point) for name, at in self._peers.items()}
         return sorted(distances, key=lambda name: np.nan_to_num(distances[name], nan=np.inf))
 
-    def notes(self) -> Iterator[str]:
+    def notes(self, opening_cost: float | None) -> Iterator[str]:
         chain, like = self._chain, self._like
         if not like:
             yield (
@@ -186,15 +211,16 @@ class _Copier:
             )
             return
         running, once = _fixed_costs(chain)[fold(like)]
+        once = once if opening_cost is None else opening_cost
         if not (running or once):
             yield (
                 f"{like} costs nothing to open or to run, so a solve may open every new site for "
                 "free. Give them a running_cost in capacity_levels."
             )
-        elif not once:
+        elif not once and opening_cost is None:
             yield (
                 f"{like} has no cost for opening, so the new sites have none. If moving in costs "
-                "money, type it as their depreciation in capacity_levels."
+                "money, type it in Capacity levels, as their cost over the horizon (depreciation)."
             )
         if moved := sorted({t for (t, _), prices in self._prices.items() if prices.were_moved}):
             yield (

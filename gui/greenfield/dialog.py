@@ -5,16 +5,19 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QSignalBlocker, QSize, Signal
-from PySide6.QtWidgets import QDialog, QProgressBar, QTabWidget, QWidget
+from PySide6.QtWidgets import QDialog, QLineEdit, QProgressBar, QTabWidget, QWidget
 
 from api import pictures
 from domain.data.problems import InputError, Place
-from domain.greenfield.candidates import possible_likes, with_candidates
+from domain.data.tables import TABLES
+from domain.greenfield.candidates import checked_opening_cost, possible_likes, with_candidates
 from domain.greenfield.choosing import Cancelled
 from domain.greenfield.layouts import Greenfield, Layout
 from domain.greenfield.study import find_layouts
+from domain.greenfield.target import with_target
 from domain.places.location import CREDIT
 from domain.wording import count
+from gui import preferences
 from gui.diagrams.viewer import DiagramViewer
 from gui.document import Document
 from gui.files import exporting
@@ -29,6 +32,7 @@ from gui.widgets import (
     dialogs,
     label,
     menu_button,
+    named,
     select,
     set_choices,
 )
@@ -44,6 +48,7 @@ from reporting.diagrams.greenfield_map import greenfield_map
 from reporting.formats import PICTURE_FORMATS
 from reporting.tables.greenfield import layouts_table, sites_table
 from reporting.text import greenfield as text
+from storage.api import parse_cell
 
 _TYPING_PAUSE_MS = 500
 _FORM_WIDTH = 370
@@ -87,12 +92,15 @@ class GreenfieldDialog(QDialog):
         menu.addAction("The curve…", self.export_curve)
         self.like = ChoiceBox("With the costs of")
         set_choices(self.like, {name: name for name in possible_likes(self._chain)})
+        self.opening_cost = named(QLineEdit(placeholderText="the same"), "Cost to open")
+        self.opening_cost.setToolTip("What opening each new site costs, once, such as 500k")
+        self.opening_cost.setFixedWidth(90)
         self.add = button("", self.add_candidates, role="primary")
-        tip = "Add the places of every layout, so that a solve chooses their number too"
+        tip = "Add the places for every number of sites, so that a solve chooses the number too"
         self.add_all = button("", partial(self.add_candidates, every_layout=True), tip=tip)
 
     def _lay_out(self) -> None:
-        self._results = Card("", Grow(self.tabs), self.verdict)
+        self._results = Card("", Grow(self.tabs), self.verdict, label(CREDIT, "caption"))
         self._stack = stack(self.empty, self._results)
         self._curve_card = Card("", self.curve)
         self._curve_card.body.setContentsMargins(6, 6, 6, 6)
@@ -100,11 +108,11 @@ class GreenfieldDialog(QDialog):
         policy.setRetainSizeWhenHidden(True)
         self._curve_card.setSizePolicy(policy)
         left = container(column(self.form, Grow(self._curve_card)), _FORM_WIDTH)
-        costs = container(row(label("With the costs of"), self.like))
+        opening = label("Cost to open"), self.opening_cost
+        costs = container(row(label("With the costs of"), self.like, *opening))
         costs.setVisible(self.like.count() > 0)
         close = button("Close", self.reject)
-        credit = label(CREDIT, "caption")
-        buttons = row(self.export, credit, STRETCH, costs, self.add_all, self.add, close)
+        buttons = row(self.export, STRETCH, costs, self.add_all, self.add, close)
         for each in (self.export, self.add_all, self.add, self.stop, self.empty.button, close):
             each.setAutoDefault(False)  # Enter in a field must not add sites or close the dialog
         body = Grow(row(left, Grow(self._stack), spacing=16))
@@ -137,18 +145,33 @@ class GreenfieldDialog(QDialog):
         assert self.found
         layouts = self.found.layouts if every_layout else [self.layout_shown]
         sites = [site for layout in layouts for site in layout.sites]
-        work = partial(with_candidates, self._chain, sites, self.like.currentData())
-        added = wait_for(self, "Adding candidates…", work)
+        try:
+            work = partial(
+                with_candidates, self._chain, sites, self.like.currentData(), self._cost()
+            )
+            added = wait_for(self, "Adding candidates…", work)
+        except InputError as error:
+            self.banner.show_message(
+                str(error).replace("`opening_cost`", "The cost to open"), "error"
+            )
+            return
         if not added.names:
             self.banner.show_message(" ".join(added.notes), "warning")
             return
-        self._document.edit(f"Add {count(len(added.names), 'candidate')}", added.chain)
+        target = self.form.new_target if self.form.as_rule.isChecked() else None
+        chain = with_target(added.chain, *target) if target else added.chain
+        self._document.edit(f"Add {count(len(added.names), 'candidate')}", chain)
         self._document.reveal(Place("plants", len(self._chain.rows("plants"))))
         self._document.notify(text.added_text(added.names, added.like))
         self.accept()
         if added.notes:
             title = f"Added {count(len(added.names), 'candidate')}"
             dialogs.tell(self.parentWidget(), title, "\n\n".join(added.notes), tone="warning")
+
+    def _cost(self) -> float | None:
+        column = TABLES["capacity_levels"].column("depreciation")
+        typed = parse_cell(self.opening_cost.text(), column, preferences.number_format())
+        return checked_opening_cost(typed)
 
     def export_map(self) -> None:
         assert self.found

@@ -10,6 +10,7 @@ from gui.scenarios.forms import Form
 from gui.widgets import tooltip
 
 _USUAL_REACH = {"km": 500, "mi": 300}
+_USUAL_SHARE = 0.95
 _LONGEST = 40_000
 
 
@@ -17,9 +18,12 @@ class GreenfieldForm(Form):
     def __init__(self, chain: Chain) -> None:
         super().__init__("Where would depots be nearest to the demand? Costs play no part here.")
         self._today = len(todays_sites(chain))
-        within, share = _service_target(chain)
+        self._own_target = _service_target(chain)
+        within, share = self._own_target or (_USUAL_REACH[chain.distance_unit], _USUAL_SHARE)
+        self._has_deliveries = bool(chain.rows("deliveries"))
         self.goal = QComboBox()
         self.goal.addItems(["The shortest distances", "The fewest sites for a target"])
+        self.goal.setCurrentIndex(1 if self._own_target else 0)
         self.most = self.integer(max(USUAL_COUNTS, self._today + 3), 1, MOST_SITES, "up to ")
         self.share = self.percent(share, 0.01, "at least ")
         self.within = self.integer(round(within), 1, _LONGEST)
@@ -29,14 +33,18 @@ class GreenfieldForm(Form):
         self.at_towns = QCheckBox("Only at towns")
         self.at_towns.setToolTip(tooltip("Otherwise a site may stand anywhere, even at sea."))
         self.at_towns.setChecked(True)
+        self.as_rule = QCheckBox("Also make this the study's service target")
+        self.as_rule.setToolTip(tooltip("Otherwise a solve opens only the sites that save money."))
+        self.as_rule.setChecked(True)
         self.add("Find", "What the places are chosen for.", self.goal)
-        self.add("Sites", "There is a layout for each number of sites.", self.most)
+        self.add("Sites", "Places are found for each number of sites.", self.most)
         self.add("Demand", "The share of the demand that must be near a site.", self.share)
-        self.add("Within", "The distance that counts as near, circuity included.", self.within)
+        self.add("Within", "The distance by road that counts as near.", self.within)
         self.rows.addRow(self.keep)
         self.rows.addRow(self.at_towns)
+        self.rows.addRow(self.as_rule)
         self.rows.setRowVisible(self.keep, self._today > 0)
-        self.goal.currentIndexChanged.connect(self._follow_goal)
+        self.changed.connect(self._follow_goal)
         for signal in (self.goal.currentIndexChanged, self.keep.toggled, self.at_towns.toggled):
             signal.connect(self.changed)
         self._follow_goal()
@@ -52,16 +60,26 @@ class GreenfieldForm(Form):
             not self.at_towns.isChecked(),
         )
 
+    @property
+    def new_target(self) -> tuple[float, float] | None:
+        """The distance and share, if the study could take them as its target and has not yet."""
+        request = self.request()
+        if not (request.within and request.share and self._has_deliveries):
+            return None
+        target = request.within, request.share
+        return None if target == self._own_target else target
+
     def _follow_goal(self) -> None:
+        self.rows.setRowVisible(self.as_rule, self.new_target is not None)
         for row, is_for_target in ((2, False), (3, True)):
             self.rows.setRowVisible(row, is_for_target == (self.goal.currentIndex() == 1))
 
 
-def _service_target(chain: Chain) -> tuple[float, float]:
-    """The study's own distance and share, or else usual ones."""
+def _service_target(chain: Chain) -> tuple[float, float] | None:
+    """The study's own distance and share."""
     for limit in chain.records("limits"):
         within, share = limit["within"], limit["min_share"]
         is_typed = isinstance(within, int | float) and isinstance(share, int | float)
         if fold(limit["measure"]) == "deliveries" and is_typed and 1 <= within <= _LONGEST:
             return within, share
-    return _USUAL_REACH[chain.distance_unit], 0.95
+    return None
