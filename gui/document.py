@@ -153,7 +153,7 @@ class Document(QObject):
                 base = edits.rename(start.base, rename) if start.active else chain
                 adjusted = [each.making_way(start.base, rename) for each in start.variants]
                 for variant in (each for each in adjusted if each not in start.variants):
-                    self.notify(f"The {rename.new} that {variant.name} added has got another name.")
+                    self.notify(f"The {rename.new} that {variant.name} added was renamed.")
                 variants = tuple(each.following_rename(*rename) for each in adjusted)
                 start = Snapshot(base, chain, variants, start.active)
         self._push(text, start.edited(chain, cells_of))

@@ -50,11 +50,29 @@ def known_area(chain: Chain, column: Column, given: Cell) -> str | None:
     if not given:
         return None
     names = names_for(chain, column)
+    if fold(given) not in map(fold, names):
+        given = _as_the_study_spells(chain, str(given)) or given
     if fold(given) not in map(fold, names) and without_country(chain):
         raise UnansweredError(
             f"No suitable place is in {given} yet. Give `countries`, or name a place or a group."
         )
     return known_name(column.name, given, names)
+
+
+def _as_the_study_spells(chain: Chain, country: str) -> str | None:
+    """An export says TR where a planner says Turkey."""
+    from domain.places.finding import countries_named  # the gazetteer is loaded on first use
+
+    def code(text: str) -> str | None:
+        found = (each.location for each in countries_named(text))
+        return next((place.country_code for place in found if place.kind == "country"), None)
+
+    used = {
+        str(cell).strip() for table in PLACES for cell in chain.column(table, "country") if cell
+    }
+    wanted = code(country) if used else None
+    same = [each for each in used if wanted and code(each) == wanted]
+    return same[0] if len({*map(fold, same)}) == 1 else None
 
 
 def places_in(chain: Chain, area: Cell, tables: Sequence[str] = PLACES) -> set[tuple[str, str]]:

@@ -77,8 +77,8 @@ class BaselinePage(LazyWidget):
         self._task, self._found = tasks.LatestTask(self), _Findings(None)
         self.empty = EmptyState("scale-balance", "Comparing the model with the actuals…")
         self.verdict, self.sites = label(role="title", wrap=True), label(role="muted", wrap=True)
-        tip = "Cost today's network, with each place supplied in the actual shares"
-        self.run_button = button("Cost it as it runs", self.cost_as_is, "play", tip=tip)
+        tip = "Cost today's network, with each place supplied from the same sites as last year"
+        self.run_button = button("Cost the network as it runs", self.cost_as_is, "play", tip=tip)
         tip = "Scale the freight of each kind of site to what was paid, for candidates too"
         self.calibrate_button = button(
             "Calibrate the rates", self.calibrate, "auto-fix", "primary", tip=tip

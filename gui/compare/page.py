@@ -31,9 +31,9 @@ class ComparePage(LazyWidget):
         self.others: list[Run] = []  # compared besides `before` and `after`
         self.empty = EmptyState(
             "compare-horizontal",
-            "It takes two runs to compare",
+            "You need two runs to compare",
             "Change the data or add a variant, and solve again. You will see the decisions that "
-            "differ, where the money moved, and the data behind it.",
+            "differ, how the costs differ, and which data was changed.",
             button("Solve", document.solve_requested.emit, "play"),
         )
         self.first, self.second = RunPicker(document, "From run"), RunPicker(document, "To run")
@@ -117,7 +117,7 @@ class ComparePage(LazyWidget):
     def export(self) -> None:
         self.catch_up()
         if not (self.before and self.after):
-            self._document.notify("It takes two runs to compare.")
+            self._document.notify("You need two runs to compare.")
             return
         suggestion = suggested_path(self._document, "comparison")
         if path := ask_where_to_save(self, "Export the comparison", suggestion, PAGE_FORMATS):

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 _MOST_SOURCES = 25  # in a menu
 _FREE = ("Let the solver decide", None)
 _OPEN = (("Force open", "yes"), ("Force closed", "no"), _FREE)
-_IN = (("Force in", "yes"), ("Force out", "no"), _FREE)
+_IN = (("Must be used", "yes"), ("Must not be used", "no"), _FREE)
 
 
 class Forcible(NamedTuple):

@@ -21,21 +21,21 @@ _MOST_PERIODS = 120
 _QUESTIONS = {
     "cost": (
         "What is the aim?",
-        "With least cost, the demand is to be met, and prices play no part.",
+        "With least cost, all demand must be met, and prices are not used.",
         ("Most profit", "Least cost"),
     ),
     "parts": (
         "Do you make things from parts?",
-        "Yes brings vendors, items and a bill of materials.",
+        "Yes adds vendors, items and a bill of materials.",
         ("No", "Yes"),
     ),
     "depots": (
         "Do goods pass through depots?",
-        "Between plants and customers. To choose among warehouses alone, say no.",
+        "Depots are between plants and customers. If you only choose warehouses, say no.",
         ("No", "Yes"),
     ),
     "today": (
-        "Are some of the sites there today?",
+        "Are some of the sites open today?",
         "Yes lets you say which, and what closing them would cost or save.",
         ("No", "Yes"),
     ),

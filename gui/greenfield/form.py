@@ -16,7 +16,9 @@ _LONGEST = 40_000
 
 class GreenfieldForm(Form):
     def __init__(self, chain: Chain) -> None:
-        super().__init__("Where would depots be nearest to the demand? Costs play no part here.")
+        super().__init__(
+            "Where would depots be nearest to the demand? Costs are not considered here."
+        )
         self._today = len(todays_sites(chain))
         self._own_target = _service_target(chain)
         within, share = self._own_target or (_USUAL_REACH[chain.distance_unit], _USUAL_SHARE)
@@ -29,9 +31,11 @@ class GreenfieldForm(Form):
         self.within = self.integer(round(within), 1, _LONGEST)
         self.within.setSuffix(f" {chain.distance_unit}")
         self.keep = QCheckBox(f"Keep today's {count(self._today, 'site')}")
-        self.keep.setToolTip(tooltip("Those that deliver to markets. They count among the sites."))
+        self.keep.setToolTip(
+            tooltip("These are the sites that deliver to markets. They count in the number.")
+        )
         self.at_towns = QCheckBox("Only at towns")
-        self.at_towns.setToolTip(tooltip("Otherwise a site may stand anywhere, even at sea."))
+        self.at_towns.setToolTip(tooltip("Otherwise a site may be anywhere, even at sea."))
         self.at_towns.setChecked(True)
         self.as_rule = QCheckBox("Also make this the study's service target")
         self.as_rule.setToolTip(tooltip("Otherwise a solve opens only the sites that save money."))

@@ -36,8 +36,10 @@ class MergeForm(Form):
         self.keep_groups.setToolTip(tooltip("Those that a rule uses are always kept apart."))
         self.keep_groups.setChecked(True)
         self.keep_groups.toggled.connect(self.changed)
-        self.add("Markets", "How many there will be.", self.markets)
-        self.add("Largest kept apart", "So many of the largest stay as they are.", self.largest)
+        self.add("Markets", "The number of markets after merging.", self.markets)
+        self.add(
+            "Largest kept apart", "This number of the largest markets is not merged.", self.largest
+        )
         self.rows.addRow(self.keep_groups)
         self.rows.setRowVisible(self.keep_groups, has_groups)
 

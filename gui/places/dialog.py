@@ -208,7 +208,7 @@ class CoordinatesDialog(QDialog):
     def _show_line(self) -> None:
         line = self._line
         places = line.found.candidates
-        settled = "You chose this place." if line.is_by_user else "This place is taken."
+        settled = "You chose this place." if line.is_by_user else "This place was found for sure."
         self.reason.setText(settled if line.place else line.found.doubt or "This is left blank.")
         self.candidates.clear()
         for number, place in enumerate(places, 1):

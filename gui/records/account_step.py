@@ -50,7 +50,7 @@ class AccountStep(QWidget):
         self.freight.setVisible(bool(table.rows))
         self._fit.setText(fit_sentence(study))
         self.chart.plot(freight_fit, study)
-        self.settle.setText(f"Settle {count(len(study.not_located), 'place')}…")
+        self.settle.setText(f"Locate {count(len(study.not_located), 'place')}…")
         self.settle.setVisible(bool(study.not_located))
         self.remarks.clear()
         for problems, icon in (

@@ -215,4 +215,4 @@ class ResultsPage(LazyWidget):
         if run := self._document.run:
             ReportDialog(self._document, run, self).open()
         else:
-            self._document.notify("Solve first: a report is about a run.")
+            self._document.notify("Solve first. A report describes the result of a solve.")

@@ -240,7 +240,7 @@ class ScenariosDialog(QDialog):
             raise error
         first = error.problems[0].without_keywords()
         about_data = first.place is not None and self.mode != "test"
-        lead = "Scenarios are made from the data, so fix that first. " if about_data else ""
+        lead = "Scenarios are made from the data, so correct that first. " if about_data else ""
         self.banner.show_message(lead + first.describe(), "error")
         self.go.setEnabled(False)
         self.card.show_nothing()

@@ -192,8 +192,8 @@ class SampleForm(Form):
         )
         add("Scenarios", "How many to draw. The same seed draws the same ones.", "count", "seed")
         self.add_heading("Demand")
-        add("Spread", "How unsure the first period's demand is.", "demand_spread")
-        meaning = "On top of the base data, and how unsure that is."
+        add("Spread", "How uncertain the first period's demand is.", "demand_spread")
+        meaning = "On top of the base data, and how uncertain that is."
         add("Growth per period", meaning, "growth", "growth_spread")
         add("Each market", "The further spread of each product in each market.", "product_spread")
         self.add_heading("Costs" if chain.is_cost_study else "Prices and costs")
@@ -216,7 +216,7 @@ class SampleForm(Form):
 class ReduceForm(Form):
     def __init__(self, present: int) -> None:
         super().__init__(
-            "Fewer scenarios solve faster. Those that best stand for all are kept, and each "
+            "Fewer scenarios solve faster. Those that best represent all are kept, and each "
             "takes over the probability of those nearest to it. Events keep their chances, but a "
             "rare outage that is no event may be lost."
         )

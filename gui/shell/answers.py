@@ -20,6 +20,7 @@ from domain.forms.emissions import EMISSIONS
 from domain.forms.horizon import HORIZON
 from domain.forms.safety_stock import SAFETY_STOCK
 from domain.forms.timing import TIMING, usual_answers
+from domain.forms.transport_mode import TRANSPORT_MODE
 from domain.results import what_if
 from domain.results.rules_in_use import counts_emissions, keeps_safety_stock
 from domain.results.run import Run
@@ -74,8 +75,15 @@ class Answers(QObject):
             self._analyse("Decision")
 
     def _carbon(self) -> None:
-        if counts_emissions(self._document.chain) or self._pages.data.add_rule(EMISSIONS):
-            self._analyse("What if", lambda view: view.draw_curve(what_if.EMISSIONS))
+        document, add_rule = self._document, self._pages.data.add_rule
+        if not counts_emissions(document.chain):
+            if not add_rule(EMISSIONS):
+                return
+            # With one mode, only shorter routes can save CO₂, and they seldom save much.
+            routes = "lanes" if document.chain.rows("lanes") else "all"
+            if not add_rule(TRANSPORT_MODE, {"kind": "rail", "routes": routes}, may_skip=True):
+                return
+        self._analyse("What if", lambda view: view.draw_curve(what_if.EMISSIONS))
 
     def _timing(self) -> None:
         document, add_rule = self._document, self._pages.data.add_rule

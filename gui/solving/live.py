@@ -71,7 +71,7 @@ class LivePanel(QWidget):
             self._advance(self._runner.progress)
 
     def _figures(self) -> QWidget:
-        self.best, self.bound, self.gap = Stat("Best design"), Stat("Bound"), Stat("Gap")
+        self.best, self.bound, self.gap = Stat("Best design"), Stat("Best possible"), Stat("Gap")
         self.time = Stat("Time")
         self.bound.setToolTip("No design can do better than this.")
         self.gap.setToolTip("Another design may still be better by this much.")
@@ -89,7 +89,7 @@ class LivePanel(QWidget):
         self._show_state(title, self._obstacle or how)
         self._no_chart.show_message(
             "The search appears here",
-            "The best design and the bound come closer to each other. When they meet, the design "
+            "The best design comes closer to the best possible result. When they meet, the design "
             "is proved optimal. You can stop at any time and keep the best design so far.",
         )
         self._show_figures(Progress())
@@ -166,7 +166,7 @@ class LivePanel(QWidget):
         unit = f" ({self._aim.currency})" if self._aim.currency else ""
         meaning = f"{SCORE}, not money" if self._aim.is_score else self._aim.expected
         self.best.caption.setText(f"Best design{unit}")
-        self.bound.caption.setText(f"Bound{unit}")
+        self.bound.caption.setText(f"Best possible{unit}")
         self.best.show_value(number(self._aim.figure(progress.objective)), meaning.lower())
         self.bound.show_value(number(self._aim.figure(progress.bound)), "no design does better")
         self.gap.show_value(gap_text(progress.gap), " ")

@@ -70,7 +70,7 @@ class DifferencesDialog(QDialog):
         self.tree.itemActivated.connect(self._go_to_cell)
         self.tree.itemSelectionChanged.connect(self._enable_buttons)
         self.go = button("Go to the cell", self._go_to_cell)
-        self.revert = button("Revert the selected rows", self._revert)
+        self.revert = button("Take back the selected changes", self._revert)
         close = button("Close", self.accept, role="primary")
         close.setDefault(True)
         heading = column(label(document.variant or "", "title"), self.summary, spacing=0)

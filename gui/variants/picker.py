@@ -80,11 +80,13 @@ class VariantPicker(QWidget):
         if old := self._document.variant:
             use = partial(self._document.rename_variant, old)
             title = f"Rename {old}"
-            dialogs.TextQuestion(self, title, "Its runs follow.", "Rename", use, old).ask()
+            dialogs.TextQuestion(
+                self, title, "Its runs get the new name too.", "Rename", use, old
+            ).ask()
 
     def _delete(self) -> None:
         if name := self._document.variant:
-            text = "Its changes go. The base data and its runs stay. Undo brings it back."
+            text = "Its changes are deleted. The base data and its runs stay. Undo brings it back."
             if dialogs.confirm(self, f"Delete the variant {name}?", text, "Delete", "warning"):
                 self._document.delete_variant(name)
 

@@ -44,6 +44,8 @@ def brief_table(curve: Curve) -> ResultTable:
     table = curve_table(curve).without("Best design", "Carbon paid")
     if curve.kind == "count" and curve.within is not None:
         table = table.without(f"Mean {curve.chain.distance_unit}")
+    if "Safety stock" in table.titles and curve.within is not None:
+        return table  # there is no room for the letters, and the chart of a count has none
     named = zip(curve.sweep.letters, curve.sweep.points, strict=True)
     designs = (letter or no_design_label(point.run) for letter, point in named)
     return table.with_column(ResultColumn("Design"), designs)

@@ -49,7 +49,8 @@ def _tighten(series: Series, best: Run, asked: Sequence[WhatIf]) -> None:
         if (run := sweeper.solve(what_if, len(asked) - done)) is None:
             return
         if run.objective is None:
-            too_tight = what_if.value
+            # Where time ran out, values near by would only use up their time too.
+            too_tight = what_if.value if run.status == "infeasible" else None
             break
         possible = what_if.value
     for left in range(_MOST_HALVINGS, 0, -1):

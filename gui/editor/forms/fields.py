@@ -157,7 +157,7 @@ class ByNameField(Field):
         with QSignalBlocker(self.editor):
             self.editor.setRowCount(len(wanted))
             for line, name in enumerate(wanted):
-                title = QTableWidgetItem("Any that is left blank" if name == OTHERS else name)
+                title = QTableWidgetItem("All that are left blank" if name == OTHERS else name)
                 title.setFlags(Qt.ItemFlag.ItemIsEnabled)
                 self.editor.setItem(line, 0, title)
                 self.editor.setItem(line, 1, QTableWidgetItem(self._typed.get(name, "")))

@@ -1,4 +1,4 @@
-"""What to enter next, so that a new chain can be filled in without the manual."""
+"""What to enter next, so that a new study can be filled in without the manual."""
 
 from typing import NamedTuple
 
@@ -24,7 +24,7 @@ HINTS = {
     "scenarios": "Name each possible future and give its weight: Low 0.3, Likely 0.5, High 0.2. "
     "Or enter the rest first, and have the scenarios generated from it.",
     "factors": "Add a row to multiply demand, prices or a kind of cost: freight, 1.5 makes all "
-    "transport half as dear again. Name a scenario for that future alone.",
+    "transport cost 50% more. Name a scenario for that future alone.",
     "plants": "Name each plant, warehouse or depot that could be open. The other columns can "
     "stay blank.",
     "capacity_levels": "Give each site a level 1, with its capacity in each period and what "
@@ -46,12 +46,12 @@ HINTS = {
     "by distance. With no row, delivery is free.",
     "demand": "Give the quantity of each product that is wanted. A blank name means "
     "each market, period or scenario separately.",
-    "prices": "Give what one unit of each product brings in. A blank name means each one.",
+    "prices": "Give the price of one unit of each product. A blank name means each one.",
     "modes": "Name each way to carry goods, with its speed, emissions and usual costs. A row of "
     "Lanes or Deliveries with a blank mode is for every mode.",
     "rate_cards": "Add a row for each zone and weight break of a mode: up to 500 km and 100 kg, "
     "0.20 a kg. The mode needs a load, the weight of a typical shipment.",
-    "groups": "Add a row for each member: EU, France. The group can then stand in other tables for "
+    "groups": "Add a row for each member: EU, France. The group can then be used in other tables for "
     "all its members.",
     "duties": "Add a row for each tariff: goods that enter USA pay a rate of 25% of their value. "
     "Give the places their countries, and the items their values.",

@@ -18,7 +18,7 @@ from gui.editor.layouts.timing_columns import TIMING_COLUMNS, timing_cells, with
 TOTAL_CAPACITY = Column(
     "total_capacity",
     Kind.NUMBER,
-    "Of this level and those below it together. It is worked out, not typed.",
+    "The sum of this level and those below it. It is calculated for you.",
     "capacity",
 )
 # Columns to show right after another column. In files they come last, as they were added later.

@@ -62,7 +62,9 @@ def delete_rows(grid: TableGrid) -> None:
             f"•  {wording.count(len(gone), 'row')} of {TABLES[name].title}"
             for name, gone in others.items()
         )
-        text = "\n".join(["These go too:", *losses, "", "Undo brings all of it back."])
+        text = "\n".join(
+            ["These rows are deleted too:", *losses, "", "Undo brings all of it back."]
+        )
         if not dialogs.confirm(grid, f"Delete {what}?", text, "Delete", "warning"):
             return
     model.apply(f"Delete {what}", edits.Edited(edits.delete_rows(chain, table, rows)))
@@ -108,7 +110,7 @@ def scale(grid: TableGrid) -> None:
         )
 
     title = f"Scale {wording.count(blocks.cell_count(selected), 'cell')}"
-    text = "By what percentage? 20 adds a fifth; -5 takes a twentieth away."
+    text = "By what percentage? Type 20 for 20% more, or -5 for 5% less."
     dialogs.TextQuestion(grid, title, text, "Scale", use, "10").ask()
 
 

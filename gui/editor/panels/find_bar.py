@@ -52,7 +52,7 @@ class FindBar(QWidget):
             return
         number_format = preferences.number_format()
         place = find(self._document.chain, text, self._here(), number_format, backwards)
-        self.status.setText("" if place else "It is in no table.")
+        self.status.setText("" if place else "No table has this text.")
         if place:
             self.found.emit(place)
 

@@ -21,11 +21,11 @@ class CloseCallsTab(WhatIfTab):
     def __init__(self, document: Document) -> None:
         super().__init__(document, "swap-horizontal", ResultView("Close calls"))
         self.chart, self.verdict = Chart("Each decision reversed", steady=True), label(wrap=True)
-        tip = "Try the sites that are left, and search on where there is a range"
+        tip = "Try the remaining sites, and keep searching where a result is a range"
         self.go_on = button("Go on", self.find_calls, "play", tip=tip)
         self.show_button = button("Show this design", self.show_design)
         choice = self.choice_row(self.show_button)
-        ranking = Card("From the closest call to the firmest", choice, self.table)
+        ranking = Card("From the closest decision to the clearest", choice, self.table)
         cards = split_row(Card("What each would cost", self.chart), ranking, shares=(4, 7))
         self.set_content(column(row(Grow(self.verdict), self.go_on), Grow(cards), spacing=10))
         self.chart.picked.connect(self.choose)

@@ -95,7 +95,7 @@ class Comparison(QWidget):
         if self._shown is None:
             return
         before, after, names = self._shown
-        rows, note = [], "Only one of these runs has a design, or neither."
+        rows, note = [], "At least one of these runs has no design."
         if before.design and after.design:
             rows = compare.roadmaps_side_by_side([before.roadmap, after.roadmap], is_today(before))
             same = sum(not each.differs for each in rows)
@@ -113,7 +113,7 @@ class Comparison(QWidget):
     def _show_data(self, table: ResultTable) -> None:
         size = len(table.rows)
         self.data_note.setText(
-            count(size, "difference") if size else "None: both runs saw the same data."
+            count(size, "difference") if size else "None: both runs used the same data."
         )
         self.data.setVisible(bool(size))
         self.data.show_table(table)

@@ -40,7 +40,7 @@ from reporting.tables.design import sites_table
 from reporting.tables.money import spend_by_vendor
 from reporting.tables.operations import serving_table
 from reporting.tables.table import ResultTable
-from reporting.text.business_case import saving_figure
+from reporting.text.business_case import reading_sentences, saving_figure
 from reporting.text.decisions import (
     later_sentences,
     not_opened_sentence,
@@ -68,6 +68,7 @@ class DecisionTab(RunTab):
             *(self.investment, self.sites, self.served),
         )
         figures = split_row(*self._stats, shares=(5, 5, 5, 4, 5, 5, 4, 4))
+        self.why_dearer = label(role="muted", wrap=True)
         self.why = ProblemLinks(document, "Explanation")
         self._why_title = label(role="heading")
         self.why.fit_to_text()
@@ -92,6 +93,7 @@ class DecisionTab(RunTab):
         self.indicators = beside = RunIndicators(self, self.drop_limits)
         parts: tuple[Part, ...] = (
             figures,
+            self.why_dearer,
             self._why,
             choices,
             beside.figures,
@@ -167,6 +169,11 @@ class DecisionTab(RunTab):
 
     def _show_saving(self, run: Run, today: Run | None) -> None:
         case = business_case(run, today) if today and is_today(today) and run.scenarios else None
+        # A design that costs more than today needs its reason beside it.
+        show_text(
+            self.why_dearer,
+            " ".join(reading_sentences(case)[:2]) if case and case.saving < 0 else "",
+        )
         if case:
             figure = saving_figure(case)
             self.saving.caption.setText(figure.caption)

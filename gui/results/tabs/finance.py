@@ -30,7 +30,7 @@ class CashTab(RunTab):
         self.verdict, self.note = label(role="strong", wrap=True), label(role="muted", wrap=True)
         self.basis = ChoiceBox("Cash shown", 22)
         self.basis.activated.connect(self.invalidate)
-        self.today_button = button("Set it against today", self.evaluate_today, role="flat")
+        self.today_button = button("Compare with today", self.evaluate_today, role="flat")
         parts = self.verdict, self.table, self.note, STRETCH
         self._figures = Card("Payback", *parts, beside=self.today_button)
         chart = Card("Cumulative cash", self.chart, beside=self.basis)
@@ -85,7 +85,7 @@ class MarginsTab(RunTab):
         else:  # a large plan takes seconds, and another run's figures must not stand meanwhile
             self.table.show_table(ResultTable())
             self.chart.clear()
-            self.note.setText("Following the goods to each sale…")
+            self.note.setText("Working out the cost of each sale…")
             self.task.run(partial(margins_of, run), partial(self._show_margins, run))
 
     def _show_margins(self, run: Run, found: Margins | None) -> None:

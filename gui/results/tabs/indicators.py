@@ -92,7 +92,7 @@ class ComparedIndicators(Card):
     """Several runs side by side. It is hidden if they only count money."""
 
     def __init__(self) -> None:
-        self.table = ResultView("Beside the money", fitted=True)
+        self.table = ResultView("Service, emissions and stock", fitted=True)
         super().__init__("Service", self.table)
         self._task = tasks.LatestTask(self)
         self.hide()

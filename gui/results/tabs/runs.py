@@ -29,7 +29,7 @@ class RunsTab(RunTab):
             button("Delete…", self.delete, "delete-outline"),
         )
         self.set_content(
-            column(Card("Every run is kept with the data that it saw", self.table, beside=actions))
+            column(Card("Every run is kept with the data that it used", self.table, beside=actions))
         )
         self.follow(document.runs_changed, document.chain_changed, document.variants_changed)
 

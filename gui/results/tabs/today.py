@@ -49,7 +49,7 @@ class TodayTab(RunTab):
         if not given and todays_design(run.chain):
             self.show_nothing(
                 "What does the best design gain over today's network?",
-                "The sites that have a level today are tried in every scenario, with the "
+                "The sites that are open today are costed in every scenario, with the "
                 "sources in use. That gives the saving, its payback, NPV and IRR.",
                 "Cost today's network",
                 self.evaluate_today,

@@ -58,7 +58,7 @@ class ValueTab(RunTab):
         if analysis is None:
             self.show_nothing(
                 "What is planning for uncertainty worth?",
-                "Set the best design against the one for the average future, and against perfect "
+                "Compare the best design with the one for the average future, and with perfect "
                 "foresight. That takes longer than a solve.",
                 "Measure the value",
                 lambda: self.submit(analyze.KIND, run),
@@ -102,7 +102,7 @@ def _note(analysis: Analysis, key: str, aim: Aim) -> str:
     if measure.range:
         return "a gap is still open"
     if measure.value is None:
-        return "the average's design fails" if analysis.eev_fails_in else "not worked out"
+        return "the design for the average fails" if analysis.eev_fails_in else "not worked out"
     if key in ("eev", "ws") or not best or best < 1e-6:
         return f"expected {aim.noun}" if key in ("eev", "ws") else f"in expected {aim.noun}"
     return f"{percent(measure.value / best)} of the best design's {aim.noun}"

@@ -63,7 +63,7 @@ class WhatIfTab(RunTab):
     def show_run(self, run: Run) -> None:
         if run.kind == "evaluate":
             text = "Choose a solved run above. This one is a design that was given."
-            self.show_nothing("What-ifs begin from the best design", text)
+            self.show_nothing("This analysis starts from a solved design", text)
         elif self.has_profits(run):
             self.show_answers(with_findings(run, self.document.runs))
             listed, chosen = [each.run.what_if for each in self.answers], self._chosen

@@ -123,7 +123,7 @@ def test_forcing_is_an_edit_that_can_be_undone(page, document):
     document.add_run(tiny_run())
     settle()
     choose(page.menu_for("plant:north"), "Force closed")
-    choose(page.menu_for("vendor:timber yard"), "Force in")
+    choose(page.menu_for("vendor:timber yard"), "Must be used")
     assert document.chain.column("plants", "force") == ["no", None]
     assert document.chain.column("sources", "force") == [None, None, None, "yes"]
     assert {"must be used", "forced closed"} <= {label.text for label in page.diagram.scene.labels}
