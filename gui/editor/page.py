@@ -105,6 +105,8 @@ class DataPage(QWidget):
         all_tables = row(self.tables.show_all, STRETCH, margins=(8, 2, 0, 2))
         side = container(column(self.variants, self.tables, all_tables, spacing=2), _LIST_WIDTH)
         tools = self.generate, self.years, self.places, self.merge, self.locate, self.rules
+        for each in (*tools[:-1], self.next):  # all at once, they would widen the window
+            each.hide()
         title = row(self._title, STRETCH, *tools, self.next)
         heading = column(title, self._purpose, spacing=0)
         main = column(heading, self.copies, self.find_bar, Grow(self._stack), self.problems)

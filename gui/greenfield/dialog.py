@@ -158,9 +158,9 @@ class GreenfieldDialog(QDialog):
         if not added.names:
             self.banner.show_message(" ".join(added.notes), "warning")
             return
-        target = self.form.new_target if self.form.as_rule.isChecked() else None
-        chain = with_target(added.chain, *target) if target else added.chain
-        self._document.edit(f"Add {count(len(added.names), 'candidate')}", chain)
+        if self.form.has_new_target and self.form.as_rule.isChecked():
+            added = with_target(added, self.found)
+        self._document.edit(f"Add {count(len(added.names), 'candidate')}", added.chain)
         self._document.reveal(Place("plants", len(self._chain.rows("plants"))))
         self._document.notify(text.added_text(added.names, added.like))
         self.accept()

@@ -65,16 +65,14 @@ class GreenfieldForm(Form):
         )
 
     @property
-    def new_target(self) -> tuple[float, float] | None:
-        """The distance and share, if the study could take them as its target and has not yet."""
+    def has_new_target(self) -> bool:
+        """Whether the study could take the target as a rule, and does not have it yet."""
         request = self.request()
-        if not (request.within and request.share and self._has_deliveries):
-            return None
-        target = request.within, request.share
-        return None if target == self._own_target else target
+        is_new = (request.within, request.share) != self._own_target
+        return bool(request.share) and self._has_deliveries and is_new
 
     def _follow_goal(self) -> None:
-        self.rows.setRowVisible(self.as_rule, self.new_target is not None)
+        self.rows.setRowVisible(self.as_rule, self.has_new_target)
         for row, is_for_target in ((2, False), (3, True)):
             self.rows.setRowVisible(row, is_for_target == (self.goal.currentIndex() == 1))
 

@@ -3,6 +3,10 @@
 import pytest
 
 from domain.data.variants import Variant, difference
+from domain.greenfield.candidates import with_candidates
+from domain.greenfield.layouts import Request
+from domain.greenfield.study import find_layouts
+from domain.greenfield.target import with_target
 from domain.project import Project
 from gui.greenfield.dialog import GreenfieldDialog
 from gui.greenfield.merge_dialog import MergeDialog
@@ -42,6 +46,33 @@ def test_places_are_found_exported_and_added_in_one_undo_step(analyst, tmp_path)
     assert analyst.document.chain.rows("capacity_levels")[-1][::6] == ("Warsaw", 3000)
     analyst.document.undo_stack.undo()
     assert analyst.document.chain == network()
+
+
+def test_places_for_a_target_bring_that_target_and_their_cost_to_open(analyst):
+    dialog = GreenfieldDialog(analyst.document, analyst.window)
+    dialog.form.goal.setCurrentIndex(1)
+    dialog.search()
+    tasks.wait_for_all()
+    dialog.opening_cost.setText("a lot")
+    dialog.add.click()
+    assert "The cost to open must be" in dialog.banner.text.text()
+    dialog.opening_cost.setText("5k")
+    dialog.add.click()
+    chain = analyst.document.chain
+    assert chain.column("capacity_levels", "depreciation")[-1] == 5000
+    assert chain.column("limits", "min_share") == [0.95] and analyst.document.check_now() == ()
+
+
+def test_a_target_leaves_room_for_demand_that_has_no_coordinates():
+    chain = network()
+    chain = chain.with_cell("markets", 0, "latitude", None).with_cell(
+        "markets", 0, "longitude", None
+    )
+    found = find_layouts(chain, Request((), 500.0, 1.0))
+    added = with_target(with_candidates(chain, found.layout().sites), found)
+    (share,) = added.chain.column("limits", "min_share")
+    assert share == pytest.approx(1 - found.share_left_out, abs=1e-3) and share < 1
+    assert any("has no coordinates" in note for note in added.notes)
 
 
 def test_a_study_with_no_coordinates_is_told_what_to_do(analyst):

@@ -51,7 +51,7 @@ HINTS = {
     "Lanes or Deliveries with a blank mode is for every mode.",
     "rate_cards": "Add a row for each zone and weight break of a mode: up to 500 km and 100 kg, "
     "0.20 a kg. The mode needs a load, the weight of a typical shipment.",
-    "groups": "Add a row for each member: EU, France. The group can then be used in other tables for "
+    "groups": "Add a row for each member: EU, France. Other tables can then name the group for "
     "all its members.",
     "duties": "Add a row for each tariff: goods that enter USA pay a rate of 25% of their value. "
     "Give the places their countries, and the items their values.",

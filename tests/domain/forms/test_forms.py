@@ -214,3 +214,10 @@ def test_emissions_go_to_the_modes_that_have_none_and_change_no_cost():
         added(counted, "emissions")
     first = added(DEPOTS, "emissions", kind="sea", weight_unit="t")
     assert filled(first, "modes") == [{"mode": "Sea", "emissions": 0.01612}]
+
+
+def test_a_country_may_be_named_where_the_study_has_its_code():
+    countries = {"Mill": "TR", "*": "DE"}
+    chain = added(DEPOTS, "tariff", destination="DE", unit_cost=1.0, countries=countries)
+    chain = added(chain, "tariff", destination="Germany", origin="Turkey", unit_cost=2.0)
+    assert chain.rows("duties")[-1][1:3] == ("TR", "DE")

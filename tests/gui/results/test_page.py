@@ -243,8 +243,11 @@ def test_the_plan_weighs_its_scenarios_into_totals_that_match_the_accounts(qtbot
     assert plan.sums.text().startswith("Total") and plan.sums.text().endswith(paid)
 
 
-def test_the_decision_leads_to_the_next_questions(qtbot, analysed):
-    _, page = opened(qtbot, ResultsPage, analysed)
-    for title, tile in tab(page, "Decision").next.items():
-        tile.click()
-        assert page.views[title].isVisible()
+def test_the_decision_leads_to_the_questions_that_fit(qtbot, analysed):
+    document, page = opened(qtbot, ResultsPage, analysed)
+    (menu := page.questions.menu()).aboutToShow.emit()
+    offered = {each.text(): each for each in menu.actions() if each.isVisible()}
+    assert "What would a safer design cost?" in offered and "Where should depots be?" not in offered
+    with qtbot.waitSignal(document.question_asked) as asked:
+        offered["What if we lose a site?"].trigger()
+    assert asked.args == ["stress"]

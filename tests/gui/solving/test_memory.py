@@ -18,7 +18,7 @@ def test_settings_last_and_risk_stays_with_its_project(planner, tmp_path):
     window.exchange.open(path)
     assert form.settings == SolveSettings(time_limit=90, cvar_weight=0.4)
     form.reset()
-    assert memory.recall(path) == SolveSettings()
+    assert memory.recall(path) == SolveSettings(time_limit=60)
 
 
 @pytest.mark.parametrize("stored", ["{", "[1]", '{"colour": 1}', '{"method": "magic"}'])
@@ -26,4 +26,4 @@ def test_damaged_settings_give_the_defaults(qapp, stored):
     memory.remember(SolveSettings(time_limit=5), None)
     (key,) = QSettings().allKeys()
     QSettings().setValue(key, stored)
-    assert memory.recall(None) == SolveSettings()
+    assert memory.recall(None) == SolveSettings(time_limit=60)

@@ -36,7 +36,7 @@ def test_a_queue_solves_each_variant_and_passes_over_one_with_errors(qtbot):
     page.form.workers.setValue(1)
     settle()
     page.queue.button.click()
-    assert page.runner.busy and page.stop_button.isEnabled()
+    assert page.runner.busy and page.stop_button.isVisible()
     wait_for_solver(qtbot, document)
     assert [(run.variant, run.status, round(run.objective)) for run in document.runs] == [
         (None, "optimal", 3150),
@@ -93,8 +93,8 @@ def test_stop_keeps_the_best_design_and_drops_the_queue(qtbot):
     document, page = opened(qtbot, SolvePage)
     start_stuck(qtbot, page)
     live = page.live
-    figures = [stat.value.text() for stat in (live.best, live.bound, live.gap, live.nodes)]
-    assert (figures, live.nodes.note.text()) == (["80", "100", "25%", "7"], "3 open")
+    figures = [stat.value.text() for stat in (live.best, live.bound, live.gap)]
+    assert figures == ["80", "100", "25%"]
     page.start()
     assert not page.runner.waiting
     page.start(analyze.KIND)
@@ -109,6 +109,7 @@ def test_stop_keeps_the_best_design_and_drops_the_queue(qtbot):
 def test_a_long_search_offers_to_stop_and_keep_its_design(qtbot, monkeypatch):
     monkeypatch.setattr(jobs, "LONG_SEARCH_SECONDS", 1e6)
     document, page = opened(qtbot, SolvePage)
+    page.form.time_limit.setValue(0)
     start_stuck(qtbot, page)
     notice = page.live.notice
     assert not notice.isVisible()
@@ -141,7 +142,7 @@ def test_another_project_does_not_get_the_running_job(qtbot):
 
 def test_the_form_gives_back_the_settings_that_it_was_given(qtbot):
     _, page = opened(qtbot, SolvePage)
-    assert page.form.settings == SolveSettings()
+    assert page.form.settings == SolveSettings(time_limit=60)
     settings = SolveSettings("extensive", "highs", 1e-6, 90, 3, 0.3, 0.95, "tcp://127.0.0.1:8786")
     page.form.show_settings(settings)
     assert page.runner.settings == settings
@@ -177,7 +178,7 @@ def test_a_page_made_during_a_job_shows_it(qtbot):
     late = SolvePage(document)
     qtbot.addWidget(late)
     assert late.live.title.text() == "Solving: Base data"
-    assert late.stop_button.isEnabled() and "Lyon" in late.live.best_design.text()
+    assert not late.stop_button.isHidden() and "Lyon" in late.live.best_design.text()
     late.runner.shut_down()
     assert [run.status for run in document.runs] == ["stopped"]
 

@@ -18,7 +18,7 @@ ALONE = SolveSettings(workers=1)
 
 
 def step(number):
-    return TEXT.split(f"## {number}. ")[1].split("\n## ")[0]
+    return TEXT.split(f"### {number}. ")[1].split("\n#")[0]
 
 
 def enter_the_tables(user):
