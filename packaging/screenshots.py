@@ -6,12 +6,18 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSettings, QStandardPaths
 from PySide6.QtWidgets import QApplication, QWidget
 
+if TYPE_CHECKING:
+    from domain.data.chain import Chain
+
 ROOT = Path(__file__).resolve().parents[1]
-SIZE = (1280, 700)
+SIZE = (1280, 720)
+CUSTOMERS = 800
+COUNTRIES = {"FR", "DE", "BE", "NL", "LU", "CH", "AT", "CZ", "PL", "IT", "SI", "SK", "HU"}
 
 
 def main() -> None:
@@ -32,32 +38,69 @@ def main() -> None:
 
 
 def take_all(folder: Path, dark: bool) -> None:
+    from api.studies.evaluate import evaluate
+    from domain import examples
+    from domain.project import Project
+    from domain.results.run import SolveSettings
     from gui import app
     from gui.look import theme
     from gui.window import Window
     from solver.chains import solve
 
-    application = app.make_application()
+    app.make_application()
     theme.apply("dark" if dark else "light")
     window = Window()
     window.showNormal()
     window.resize(*SIZE)
+    settings = SolveSettings(time_limit=120, workers=1)
     window.exchange.open_example("distributor")
     window.document.check_now()
     take(window, folder / "data.png")
-    window.exchange.open_example("ebike")
-    window.document.add_run(solve(window.document.chain))
+    ebike = examples.build("ebike")
+    window.document.load(Project(ebike, runs=(solve(ebike, settings),)))
     for page in ("diagrams", "results"):
         window.pages.show_page(page)
-        if focused := application.focusWidget():
-            focused.clearFocus()
         take(window, folder / f"{page}.png")
+    large = large_study()
+    today = evaluate(large, today=True, workers=1)
+    window.document.load(Project(large, runs=(today, solve(large, settings))))
+    window.pages.show_page("results")
+    take(window, folder / "map.png")
     window.recovery.discard()
+
+
+def large_study() -> "Chain":
+    """The made-up distributor, with a customer in each of the largest towns of its countries."""
+    from domain import examples
+    from domain.data.chain import make_row
+    from domain.greenfield.towns import all_towns
+
+    inside = (
+        town
+        for town in all_towns().locations
+        if town.country_code in COUNTRIES and town.latitude > 43 and town.longitude > -5
+    )
+    towns = {f"{n:03} {town.name}": town for n, town in zip(range(CUSTOMERS), inside, strict=False)}
+    sizes = {name: town.population**0.7 for name, town in towns.items()}
+    pallets = 130_000 / sum(sizes.values())
+    markets = [
+        make_row("markets", market=name, latitude=town.latitude, longitude=town.longitude)
+        for name, town in towns.items()
+    ]
+    demand = [
+        make_row("demand", product="Pallet", market=name, quantity=round(pallets * size, 0))
+        for name, size in sizes.items()
+    ]
+    chain = examples.build("distributor").with_rows("scenarios", ()).with_rows("factors", ())
+    chain = chain.with_cell("deliveries", 0, "max_distance", None)
+    return chain.with_rows("markets", markets).with_rows("demand", demand)
 
 
 def take(window: QWidget, path: Path) -> None:
     from gui.work import tasks
 
+    if focused := QApplication.focusWidget():
+        focused.clearFocus()
     for _ in range(5):  # a page lays itself out, asks for its charts, and then paints them
         time.sleep(0.1)
         QApplication.processEvents()

@@ -107,7 +107,8 @@ def _notes(chain: Chain, rate: float) -> tuple[str, ...]:
 SAFETY_STOCK = Form(
     "safety-stock",
     "Safety stock",
-    "Count the stock that fewer, larger depots would save.",
+    "Count the stock that fewer, larger depots would save. This makes a solve slower, so it is "
+    "best added in a variant.",
     "plants",
     (
         Question(

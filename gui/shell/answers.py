@@ -133,7 +133,7 @@ class Answers(QObject):
     def _lead_on(self, result: FinishedJob) -> None:
         go_on, self._after_solving = self._after_solving, None
         document, run, job = self._document, result.best, result.job
-        if run is None or not (run.scenarios or run.status == "infeasible"):
+        if run is None or not (run.scenarios or run.status in ("infeasible", "time_limit")):
             return
         self.unseen_changed.emit(self._pages.current != "results")
         if job.variant != document.variant or not run.is_of(document.chain):

@@ -33,7 +33,7 @@ from reporting.text.decisions import headline
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::UserWarning")]
 TEXT = (DOCS / "tutorial.md").read_text(encoding="utf-8")
-ALONE = {"workers": 1, "time_limit": 120}
+ALONE = {"workers": 1, "time_limit": 30}
 
 
 def assert_quoted(number, *texts):
@@ -66,39 +66,35 @@ def study(found):
     return with_target(with_candidates(found.chain, found.layout().sites, None, 100e3), found).chain
 
 
-@pytest.fixture(scope="module")
-def stocked(study):
-    return add(study, "safety-stock", stock_value="2M", carrying_rate="20%")
-
-
-def test_the_baseline_and_the_places(baseline, found, study):
+def test_the_baseline_the_places_and_the_loss_of_a_site(baseline, found, study):
     assert_quoted(6, *(verdict(baseline_of(each, None)) for each in (baseline, found.chain)))
     best, today = solve(study, **ALONE), evaluate(study, today=True, **ALONE)
     dearer = about(best.expected_cost - today.expected_cost)
     assert_quoted(7, percent(found.today.share_within, 0), headline(best), dearer)
-
-
-def test_fewer_depots_and_the_loss_of_a_site(stocked):
-    (three,) = runs = sweep(stocked, "depots", [3], without_targets=True, **ALONE)
-    stock = (about(safety_stock(run), -5) for run in (three, runs.best))
-    saving = about(runs.best.expected_cost - three.expected_cost)
-    assert_quoted(8, saving, percent(share_within(three, 500), 0), *stock)
-    worst, second, depot, *_ = stress(stocked, design=runs.best, **ALONE).stress
+    worst, second, depot, *_ = stress(study, design=best, **ALONE).stress
     assert second.unserved and not depot.unserved
     assert_quoted(9, worst.site, percent(worst.unserved, 0), depot.site)
 
 
-def test_a_tariff_and_a_currency(stocked):
-    chain = EVENT_FORMS["tariff"].apply(stocked, {"origin": "Poland", "tariff": 0.1, "chance": 0.4})
+def test_fewer_depots(study):
+    stocked = add(study, "safety-stock", stock_value="2M", carrying_rate="20%")
+    (three,) = runs = sweep(stocked, "depots", [3], without_targets=True, **ALONE)
+    stock = (about(safety_stock(run), -5) for run in (three, runs.best))
+    saving = about(runs.best.expected_cost - three.expected_cost)
+    assert_quoted(8, saving, percent(share_within(three, 500), 0), *stock)
+
+
+def test_a_tariff_and_a_currency(study):
+    chain = EVENT_FORMS["tariff"].apply(study, {"origin": "Poland", "tariff": 0.1, "chance": 0.4})
     rise = {"place": "Poland", "currency": 0.15, "chance": 0.3}
     best = solve(EVENT_FORMS["currency"].apply(chain.chain, rise).chain, **ALONE)
     worst = -min(each.profit for each in best.scenarios)
     assert_quoted(10, headline(best), about(best.expected_cost, -5), about(worst, -5))
 
 
-def test_less_carbon_and_a_later_opening(stocked):
+def test_less_carbon_and_a_later_opening(study):
     rail = {"kind": "rail", "routes": "lanes", "distance_cost": 0.00009}
-    chain = add(add(stocked, "emissions"), "transport-mode", **rail)
+    chain = add(add(study, "emissions"), "transport-mode", **rail)
     best = solve(chain, **ALONE)
     (capped,) = sweep(chain, "emissions", [emission_caps(best.emissions)[3]], **ALONE)
     assert percent(emissions_cut(best, capped), 0) == "20%"
