@@ -57,6 +57,7 @@ def test_places_for_a_target_bring_that_target_and_their_cost_to_open(analyst):
     dialog.add.click()
     assert "The cost to open must be" in dialog.banner.text.text()
     dialog.opening_cost.setText("5k")
+    analyst.answers = ["OK"]  # one of the places has a site already
     dialog.add.click()
     chain = analyst.document.chain
     assert chain.column("capacity_levels", "depreciation")[-1] == 5000

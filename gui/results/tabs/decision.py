@@ -222,8 +222,8 @@ class DecisionTab(RunTab):
 
 _WHY_TITLES = {"infeasible": "What is in conflict", "failed": "Numbers to look at"}
 _ADVICE = {
-    "time_limit": "Press Continue to search for twice as long. A study with fewer markets or scenarios "
-    "solves faster: see the Study menu.",
+    "time_limit": "Press Continue to search for twice as long. A study with fewer markets or "
+    "scenarios solves faster: see the Study menu.",
     "failed": "Solve again. Another engine or method, on the Solve page, may get further.",
     "stopped": "Solve again, and let it run a little longer.",
 }

@@ -99,7 +99,7 @@ def test_the_question_of_timing_asks_for_years_and_lets_all_candidates_wait(
     assert asked == ["horizon", "timing"]
     (job,) = jobs
     assert len(job.chain.rows("periods")) == 3
-    assert {*job.chain.column("expansions", "plant")} == {*job.chain.names("plants")}
+    assert {*job.chain.column("expansions", "plant")} == {"West", "Middle", "East"}
 
 
 def test_a_target_out_of_reach_offers_to_find_places(user):
