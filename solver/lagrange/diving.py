@@ -16,6 +16,7 @@ from solver.program.two_stage import Floats, Indices
 _STEP, _GLANCE = Schedule(24, 0.15, 0.02), Schedule(1, 0.0, 0.0)  # after a fixing, and for a trial
 _SURE, _LIKELY, _UNWANTED, _USED, _IDLE = 0.9, 0.4, 0.1, 0.02, 0.003  # average choices
 _SHAKE = 0.25  # a dive with a seed lowers each share by up to this much of it
+_RUIN = 30.0  # in markups on all demand
 _COVER_NODES = 200
 _MOST_TRIALS = 60  # of removing a choice from a design
 
@@ -75,7 +76,11 @@ class Diver:
     ) -> tuple[Floats, Descent] | None:
         first_shares = shares
         steps = self._steps(start, shares) if start.free.any() else iter([start])
-        before = start
+        before, least = start, -inf
+        if self._study.is_scheduled:
+            # A step that leaves some demand without a way still has a bound, but a ruinous one.
+            usual = self._bound.terms.markup * self._bound.whole.volume
+            least = self._bound(start, prices, _GLANCE, -inf)[1].bound - _RUIN * usual
         while (fixed := next(steps, None)) is not None:
             if (bounds := self._with_room(before, fixed, shares + first_shares / 2)) is None:
                 self._is_uncovered = bool(self._study.coverage.needs)
@@ -83,7 +88,7 @@ class Diver:
             # A source's fixed cost may still be saved, so its bound must not end the dive.
             cutoff = self._best if (bounds.free & self._is_level).any() else -inf
             descent = self._bound(bounds, prices, _STEP, cutoff)[1]
-            if descent.bound == -inf:
+            if descent.bound <= least:
                 continue
             if descent.bound <= cutoff:
                 return None
@@ -94,13 +99,18 @@ class Diver:
         return None
 
     def _with_room(self, before: Bounds, fixed: Bounds, wishes: Floats) -> Bounds | None:
-        """Presolve a step. If it leaves too little room, take the likeliest remedy instead."""
+        """Presolve a step. If it leaves too little room or reach, build the likeliest remedy."""
         study = self._study
-        if (bounds := study.presolve(fixed)) is not None or study.room is None:
+        if (bounds := study.presolve(fixed)) is not None or not study.is_scheduled:
             return bounds
-        remedies = study.room.remedies((study.propagate(fixed) or fixed).upper)
+        upper = (study.propagate(fixed) or fixed).upper
+        remedies = study.coverage.remedies(upper)
+        if study.room:
+            remedies = np.union1d(remedies, study.room.remedies(upper))
         remedies = remedies[before.free[remedies]]
-        in_order = remedies[np.argsort(-wishes[remedies], kind="stable")]
+        # A level is built wherever it helps, or each period and scenario would take a step.
+        by_level = (np.intersect1d(each, remedies) for each in study.standing.level_columns)
+        in_order = sorted(filter(len, by_level), key=lambda columns: -wishes[columns].sum())
         return next(filter(None, (study.presolve(before.fix(each, 1)) for each in in_order)), None)
 
     def _steps(self, bounds: Bounds, shares: Floats) -> Iterator[Bounds]:
@@ -201,6 +211,8 @@ class Diver:
         if (values := solve_mip(first, "highs", request).values) is None:
             return None
         sellers = openings[study.reach[: len(openings)].any(axis=1) & (openings >= 0)]
+        if study.is_scheduled:
+            sellers = np.setdiff1d(study.standing.site_columns[study.reach.any(axis=1)], -1)
         return bounds.fix(sellers[values[sellers] > 0.5], 1)
 
     def _pruned(self, start: Bounds, design: Floats, descent: Descent) -> tuple[Floats, Floats]:

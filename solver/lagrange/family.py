@@ -126,13 +126,17 @@ class FamilyRelaxation:
         self._split.narrow(np.where(whole.split.most > 0, floors.demands, inf), least_costs, check)
         return prices, Bounds(floor, ceiling)
 
-    def _earnings(self, prices: Prices, landed: Floats, stock: Floats | None) -> Earnings:
-        by_slice = None
-        if self.whole.study.is_scheduled:
+    def _earnings(
+        self, prices: Prices, landed: Floats, stock: Floats | None, by_slice: Floats | None
+    ) -> Earnings:
+        """`by_slice` is what the split markets earn, if that is known."""
+        is_scheduled = self.whole.study.is_scheduled
+        if by_slice is None and is_scheduled:
             by_slice = self._split.earnings_by_slice(prices.demands, landed)
-            by_product = by_slice.sum(axis=(2, 3))
-        else:
+        if by_slice is None:
             by_product = self._split.earnings(prices.demands, landed)
+        else:
+            by_product, by_slice = by_slice.sum(axis=(2, 3)), by_slice if is_scheduled else None
         rest = self.assigned.earnings(prices.markets, landed)
         with_gaps = self._gaps.earnings(landed) if self._gaps else None
         stock = None if stock is None else stock * self.whole.weights
@@ -149,16 +153,21 @@ class FamilyRelaxation:
             profit += whole.origins.rewards(prices.supplies)
         change_profit = whole.change_profit - supply.by_changes.transposed_times(prices.limits)
 
-        def worth_of(landed: Floats, stock: Floats | None) -> Worth:
-            earnings = self._earnings(prices, landed, stock)
+        def worth_of(landed: Floats, stock: Floats | None, by_slice: Floats | None = None) -> Worth:
+            earnings = self._earnings(prices, landed, stock, by_slice)
             return self.chooser.worth(profit, change_profit, prices.capacities[options], earnings)
 
         stock, rest = None, np.zeros(len(options))
         if self._tangents:
-            surcharges, stock, rest = self._tangents.choose(
-                profit,
-                lambda more, stock: worth_of(landed + self._usage * more[:, None], stock).values,
-            )
+            winnings = self._split.winnings(prices.demands, landed)
+
+            def on_tangents(surcharges: Floats, stock: Floats | None) -> Floats:
+                more = self._usage * surcharges[:, None]
+                return worth_of(
+                    landed + more, stock, winnings.earnings(more) if winnings else None
+                ).values
+
+            surcharges, stock, rest = self._tangents.choose(profit, on_tangents)
             landed += self._usage * surcharges[:, None]
         found = worth_of(landed, stock)
         choice = self.chooser.choose(profit, found._replace(values=found.values + rest))

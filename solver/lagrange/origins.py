@@ -32,7 +32,7 @@ class Origins:
     def __init__(self, study: Study, split: SplitMarkets) -> None:
         data = study.data
         self.origin_of, self.receiver_of = field(data.lanes, "source", int), receivers(data)
-        is_loose = loose_origins(data)[self.origin_of] & (self.receiver_of >= 0)
+        is_loose = _in_doubt(study)[self.origin_of] & (self.receiver_of >= 0)
         sellers = study.source_of[split.channels]
         is_traced = np.isin(sellers, self.receiver_of[is_loose])
         region_of = self._regions(study, sellers[is_traced])
@@ -74,6 +74,15 @@ class Origins:
 
     def allowed(self, design: Floats) -> Floats:
         return self.demand * design[self._switches]
+
+
+def _in_doubt(study: Study) -> Mask:
+    """Mark the loose origins, but for those that the rules keep open throughout."""
+    found = loose_origins(study.data)
+    if found.any() and (root := study.presolve(study.root())):
+        switches = study.standing.switches_in_time(sources := np.flatnonzero(found))
+        found[sources] = ~root.lower[switches].all(axis=(1, 2))
+    return found
 
 
 def ways_into(sellers: Indices, receiver_of: Indices, is_usable: Mask) -> Indices:

@@ -4,7 +4,7 @@ An option then sells a demand in full wherever the margin is above the price and
 """
 
 from collections.abc import Iterator
-from math import inf
+from math import inf, prod
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from solver.lagrange.bonuses import Classes
 from solver.lagrange.sites import Sites
 from solver.lagrange.study import Margins, Study, by_time, inverse, ranges
 from solver.program.two_stage import Check, Floats, Indices, Mask, add_up
+
+_MOST_WINNINGS = 10_000_000
 
 
 class SplitMarkets:
@@ -34,6 +36,26 @@ class SplitMarkets:
 
     def margins(self, channels: Indices) -> Floats:
         return self.study.best_margins(self.channels[channels]) * self.discounts
+
+
+class Winnings:
+    """The sales that gain at some costs. They are few, and no others gain at higher costs."""
+
+    def __init__(self, shape: tuple[int, ...], places: Indices, gains: Floats, amounts: Floats):
+        self._shape, self._sales = shape, (places, gains, amounts)
+
+    def earnings(self, more: Floats) -> Floats:
+        """Return what they earn by [option, product, period, scenario], if a unit costs more.
+
+        From call to call, `more` must not fall.
+        """
+        places, gains, amounts = self._sales
+        left = gains - np.broadcast_to(more, self._shape).take(places)
+        if not (is_kept := left > 0).all():
+            kept = np.flatnonzero(is_kept)
+            places, left, amounts = places[kept], left[kept], amounts[kept]
+            self._sales = places, gains[kept], amounts
+        return add_up(places, left * amounts, prod(self._shape)).reshape(self._shape)
 
 
 class SplitSales:
@@ -144,6 +166,18 @@ class SplitSales:
             starts = np.flatnonzero(np.diff(cells := self._cell[at], prepend=-1))
             earned[cells[starts]] += np.add.reduceat(gains, starts)
         return earned.reshape(*self._source_at.shape, *earned.shape[1:])
+
+    def winnings(self, prices: Floats, landed: Floats) -> Winnings | None:
+        """Return the sales that gain at these costs, or None if they could take too much room."""
+        if self.size > _MOST_WINNINGS:
+            return None
+        width = landed[0, 0].size if landed.size else 0
+        found = [(np.zeros(0, np.intp), np.zeros(0), np.zeros(0))]
+        for at, gains in self._gains(prices, landed):
+            pair, when = np.divmod(won := np.flatnonzero(gains > 0), width)
+            amounts = self._markets.most.take(self._outlet[at][pair] * width + when)
+            found.append((self._cell[at][pair] * width + when, gains.take(won), amounts))
+        return Winnings(landed.shape, *map(np.concatenate, zip(*found, strict=True)))
 
     def sell(
         self, prices: Floats, landed: Floats, sells: Mask, flows: Floats, counted: Floats

@@ -69,7 +69,8 @@ class Study:
         program = self.model.program
         self.propagate, self._free_choices = Propagator(program.first), FreeChoices(program)
         self.is_free_choice = self._free_choices.candidates
-        self.coverage = Coverage(data, self.model.decisions.openings)
+        in_time = self.standing.site_columns[: len(data.plants)] if self.is_scheduled else None
+        self.coverage = Coverage(data, self.model.decisions.openings, in_time)
         self._idle_variables = IdleVariables(program)
 
     def _pooled(self) -> ResolvedChain:

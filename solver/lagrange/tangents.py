@@ -46,7 +46,7 @@ class TangentChooser:
     ) -> tuple[Floats, Floats | None, Floats]:
         """Return each option's best surcharge above its least, its stock's cost, and other profit.
 
-        `worth` says what each option earns under such surcharges and costs.
+        `worth` says what each option earns under such surcharges and costs. They only rise.
         """
         tangents, by_tangent = self._tangents, np.zeros(self._slopes.shape)
         by_tangent[tangents.plants, tangents.numbers] = profit[self._columns]

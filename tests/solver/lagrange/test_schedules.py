@@ -145,6 +145,20 @@ def test_a_family_without_room_for_the_demand_is_ruled_out_at_once():
     assert study.presolve(study.root().fix(later[:2], 0)) is None
 
 
+def test_a_family_that_misses_a_service_target_in_one_period_is_ruled_out_at_once():
+    near = {"measure": "deliveries", "period": "Later", "within": 100.0, "min_share": 0.6}
+    chain = far_apart(
+        expansions=[{"plant": f"depot {n}", "level": 1, "period": "Later"} for n in range(3)],
+        limits=[{"limit": "Service", **near}],
+    )
+    study = Study(checked(chain))
+    now, later = study.standing.site_columns[3:6, :, 0].T
+    assert study.presolve(study.root().fix(now[:2], 0).fix(later[:1], 0))
+    missing = study.root().fix(later[:2], 0)
+    assert study.presolve(missing) is None
+    assert study.coverage.remedies(missing.upper).tolist() == later[:2].tolist()
+
+
 @pytest.mark.slow
 @EXHAUSTIVE
 @pytest.mark.parametrize("is_retyped", [False, True])
