@@ -8,7 +8,7 @@ from typing import Any
 
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QDialog, QFileDialog, QWidget
+from PySide6.QtWidgets import QDialog, QFileDialog, QLineEdit, QWidget
 
 from api.files import write_example_records
 from api.records import Records, kind_of_sheet, open_sheets
@@ -25,7 +25,7 @@ from gui.records.choice_form import ChoiceForm
 from gui.records.column_list import ColumnList
 from gui.records.files_step import Entry, FilesStep
 from gui.records.working import Working
-from gui.widgets import Banner, button, dialogs, label
+from gui.widgets import Banner, button, dialogs, label, named
 from gui.widgets.layouts import (
     PAGE_MARGINS,
     STRETCH,
@@ -72,7 +72,11 @@ class RecordsDialog(QDialog):
         self._about, self.banner = label(role="muted"), Banner(self._forget)
         self.back = button("Back", lambda: self._go(self.step - 1))
         self.next = button("", self._go_on, role="primary")
-        self._buttons = container(row(button("Cancel", self.reject), STRETCH, self.back, self.next))
+        self.name = named(QLineEdit(), "Name of the study")
+        self.name.setToolTip("It is the title of the reports")
+        self._naming = container(row(label("Name of the study"), self.name), _FORM_WIDTH + 60)
+        cancel = button("Cancel", self.reject)
+        self._buttons = container(row(cancel, STRETCH, self._naming, self.back, self.next))
         heading = column(label(self.windowTitle(), "title"), self._about, spacing=0)
         parts = heading, self.banner, Grow(self._pages), self._buttons
         self.setLayout(column(*parts, spacing=10, margins=PAGE_MARGINS))
@@ -87,7 +91,9 @@ class RecordsDialog(QDialog):
     @property
     def project(self) -> Project:
         assert self.study
-        return Project(self.study.chain, remembered=self._records.to_remember(self._choices))
+        chain, name = self.study.chain, " ".join(self.name.text().split())
+        chain = chain.with_setting("name", name) if name else chain
+        return Project(chain, remembered=self._records.to_remember(self._choices))
 
     # The files
 
@@ -157,6 +163,7 @@ class RecordsDialog(QDialog):
 
     def _show_study(self, study: RecordStudy) -> None:
         self.study = study
+        self.name.setPlaceholderText(study.chain.name)
         if dates := study.draft.dates:
             self.form.show_days(dates.whole.first, dates.whole.last)
         self.account.show_study(study, self._choices.line_types)
@@ -218,6 +225,7 @@ class RecordsDialog(QDialog):
         self._about.setText(_STEPS[self.step])
         self._pages.setCurrentIndex(self.step)
         self._buttons.show()
+        self._naming.setVisible(self.step == ACCOUNT)
         self.back.setVisible(self.step != FILES)
         self.next.setText("Create the study" if self.step == ACCOUNT else "Next")
         self.next.setEnabled(bool(self.files.entries) and not problems)

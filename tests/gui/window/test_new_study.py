@@ -97,7 +97,7 @@ def test_williams_depots_go_in_as_they_are_and_nothing_speaks_of_profit(user):
     assert (run.status, run.expected_cost) == ("optimal", pytest.approx(174_000))
     user.window.pages.start(evaluate.KIND)
     user.window.findChildren(DesignDialog)[-1].accept()
-    user.wait_until(lambda: len(user.document.runs) == 2 and not runner_for(user.document).busy)
+    user.wait_until(lambda: user.document.run is not run and not runner_for(user.document).busy)
     assert user.document.run.expected_cost == pytest.approx(198_500)
     user.document.show_run(run)
 

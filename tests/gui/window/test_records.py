@@ -68,6 +68,7 @@ def test_from_the_files_to_the_study_and_again_next_quarter(user, tmp_path, monk
         assert dialog.account.lines.texts()[0] == ["Deliveries", "145"]
         choose(dialog.account.type_boxes["Z9"], "return")
         assert dialog.account.lines.texts()[1] == ["Returns, subtracted", "1"]
+        dialog.name.setText(" Pots  and pans ")
         press(dialog.next)
         return dialog.result()
 
@@ -76,7 +77,7 @@ def test_from_the_files_to_the_study_and_again_next_quarter(user, tmp_path, monk
         assert "made for such files before" in dialog.banner.text.text()
         press(dialog.next)
         assert (dialog.step, dialog.study.not_located) == (ACCOUNT, [])
-        assert dialog.study.chain == user.document.chain
+        assert dialog.study.chain.with_setting("name", "Pots and pans") == user.document.chain
         return False
 
     monkeypatch.setattr(records_dialog, "settle_places", settle)

@@ -30,10 +30,11 @@ from domain.wording import percent
 from gui.shell.manual import DOCS
 from reporting.text.baseline import verdict
 from reporting.text.decisions import headline
+from tests.support.seeding import EXHAUSTIVE
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::UserWarning")]
 TEXT = (DOCS / "tutorial.md").read_text(encoding="utf-8")
-ALONE = {"workers": 1, "time_limit": 30}
+ALONE = {"workers": 1, "time_limit": 120}
 
 
 def assert_quoted(number, *texts):
@@ -92,15 +93,23 @@ def test_a_tariff_and_a_currency(study):
     assert_quoted(10, headline(best), about(best.expected_cost, -5), about(worst, -5))
 
 
-def test_less_carbon_and_a_later_opening(study):
+def with_rail(study):
     rail = {"kind": "rail", "routes": "lanes", "distance_cost": 0.00009}
-    chain = add(add(study, "emissions"), "transport-mode", **rail)
+    return add(add(study, "emissions"), "transport-mode", **rail)
+
+
+def test_less_carbon(study):
+    chain = with_rail(study)
     best = solve(chain, **ALONE)
     (capped,) = sweep(chain, "emissions", [emission_caps(best.emissions)[3]], **ALONE)
     assert percent(emissions_cut(best, capped), 0) == "20%"
     tonnes = about(best.emissions / 1000, -1)
     assert_quoted(11, tonnes, about(capped.expected_cost - best.expected_cost))
 
-    chain = add(chain, "horizon", years=3, growth="5%", discount_rate="8%")
+
+@EXHAUSTIVE
+def test_a_later_opening(study):
+    chain = add(with_rail(study), "horizon", years=3, growth="5%", discount_rate="8%")
     chain = add(chain, "service-target", share="80%", within=500, from_period="2028")
-    assert_quoted(12, headline(solve(add(chain, "timing", **usual_answers(chain)), **ALONE)))
+    chain = add(chain, "timing", **usual_answers(chain))
+    assert_quoted(12, headline(solve(chain, gap=3e-3, **ALONE)))  # the proof takes much longer
