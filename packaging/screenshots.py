@@ -74,15 +74,19 @@ def large_study() -> "Chain":
     from domain import examples
     from domain.data.chain import make_row
     from domain.greenfield.towns import all_towns
+    from domain.places.location import Location
 
     inside = (
         town
         for town in all_towns().locations
         if town.country_code in COUNTRIES and town.latitude > 43 and town.longitude > -5
     )
-    towns = {f"{n:03} {town.name}": town for n, town in zip(range(CUSTOMERS), inside, strict=False)}
+    towns: dict[str, Location] = {}
+    while len(towns) < CUSTOMERS:
+        town = next(inside)
+        towns.setdefault(town.name, town)
     sizes = {name: town.population**0.7 for name, town in towns.items()}
-    pallets = 130_000 / sum(sizes.values())
+    pallets = 110_000 / sum(sizes.values())
     markets = [
         make_row("markets", market=name, latitude=town.latitude, longitude=town.longitude)
         for name, town in towns.items()
@@ -92,6 +96,8 @@ def large_study() -> "Chain":
         for name, size in sizes.items()
     ]
     chain = examples.build("distributor").with_rows("scenarios", ()).with_rows("factors", ())
+    for plant in (0, 1):  # both are needed anyway, and “forced open” would clutter the map
+        chain = chain.with_cell("plants", plant, "force", None)
     chain = chain.with_cell("deliveries", 0, "max_distance", None)
     return chain.with_rows("markets", markets).with_rows("demand", demand)
 

@@ -122,7 +122,7 @@ class ResultsPage(LazyWidget):
         tip = "Go on searching from this design. After a time limit, it gets twice the time"
         self.continue_button = button("Continue", self._continue, "play", tip=tip)
         words = column(self.headline, row(self.badge, Grow(self.status)), spacing=4)
-        self.tabs.setCornerWidget(container(row(self.picker, margins=(0, 0, 0, 3))))
+        self.tabs.setCornerWidget(self.picker)
         self.questions = question_button(self._document)
         controls = self.back_button, self.continue_button, self.questions, self.export_button
         return row(Grow(words), *controls)
@@ -140,7 +140,9 @@ class ResultsPage(LazyWidget):
         if run := self._document.run:
             views = [v for v in self.views.values() if v is self._asked_for or v.applies_to(run)]
             for position, group in enumerate(self._groups):
-                self.tabs.setTabVisible(position, group.offer(views))
+                # Qt forgets to lay the tabs out again if a later call changes nothing.
+                if (is_offered := group.offer(views)) != self.tabs.isTabVisible(position):
+                    self.tabs.setTabVisible(position, is_offered)
 
     def refresh(self) -> None:
         run = self._document.run

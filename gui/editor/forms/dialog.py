@@ -1,7 +1,6 @@
 """The dialog of a short form, with the sentence that its answers make as a live preview."""
 
 import re
-from dataclasses import replace
 from functools import partial
 from threading import Event
 from typing import Any
@@ -22,7 +21,6 @@ from gui import preferences
 from gui.document import Document
 from gui.editor.forms.fields import ByNameField, field_for
 from gui.editor.layouts.texts import place_title, unit_text
-from gui.solving.runner import runner_for
 from gui.widgets import Banner, button, dialogs, label, show_text
 from gui.widgets.layouts import PAGE_MARGINS, STRETCH, Grow, column, container, row
 from gui.widgets.waiting import wait_for
@@ -31,6 +29,7 @@ from gui.work.timers import DelayedCall
 _TYPING_PAUSE_MS = 120
 _WIDTH, _SIDE_WIDTH, _SIDE_HEIGHT = 500, 330, 260
 _MOST_PROBLEMS = 3
+_LONGEST_WAIT = 60.0  # seconds, for today's volumes
 
 
 class FormDialog(QDialog):
@@ -157,10 +156,10 @@ class FormDialog(QDialog):
 
 def _todays_volumes(document: Document, parent: QWidget) -> dict[str, float]:
     """From the stored run of today's network. If there is none, that is costed now."""
-    chain, runner = document.chain, runner_for(document)
+    chain = document.chain
     today = best_run(document.runs, chain, document.variant, SolveSettings(), True)
     if today is None and todays_design(chain) and not any(p.is_error for p in document.check_now()):
-        settings, runs = replace(runner.settings, cvar_weight=0.0), list[Run]()
+        settings, runs = SolveSettings(time_limit=_LONGEST_WAIT), list[Run]()
         job = evaluate.with_design(Job(evaluate.KIND, chain, settings), today=True)
         work = partial(run_job, job, lambda _: None, Event(), runs.append)
         wait_for(parent, "Working out today's volumes…", work)

@@ -87,7 +87,9 @@ class DecisionTab(RunTab):
         self._buy = Card("Whom to buy from", self.vendors, STRETCH)
         self.record = label(role="caption", wrap=True)
         self.map = MapCard(document.map_requested.emit)
-        choices = split_row(column(Grow(self._open), self._later, spacing=10), self.map)
+        choices = split_row(
+            column(Grow(self._open), self._later, spacing=10), self.map, shares=(6, 7)
+        )
         self._partners = container(split_row(self._serve, self._buy))
         self.drop_limits = DropLimitsButton(self)
         self.indicators = beside = RunIndicators(self, self.drop_limits)

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
     from reporting.charts.axes import Tip
 
-_HEIGHT = 360
+_HEIGHT = 400
 
 
 def _chart(figure: "Figure", run: Run) -> list["Tip"]:

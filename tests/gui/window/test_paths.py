@@ -26,6 +26,7 @@ def export_diagram(user, kind, path):
 
 
 def test_example_solve_export_save_and_reopen(user, tmp_path):
+    user.click(user.window.welcome.more)
     user.click(user.window.welcome.tiles["tiny"])
     assert "Stool workshop" in user.window.windowTitle()
     run = user.solve()
@@ -139,6 +140,8 @@ def test_the_solve_page_shows_the_study_until_it_is_solved(planner):
         ["Stool", "40", "20", "20", "225"]
     ]
     planner.solve()
+    planner.wait_until(lambda: planner.window.pages.current == "results")
+    planner.press("Ctrl+3")
     planner.wait_until(page.review.isVisible)
     assert page.live.isVisible()
     planner.click(page.review)
