@@ -83,3 +83,12 @@ def test_a_postcode_file_is_used_at_once(dialog, tmp_path):
     dialog.model.correct([(2, TOWN + 1, "8010"), (2, COUNTRY, "AT")])
     dialog.use_postcodes(path)
     assert "8010 Graz, Austria" in shown(dialog, PLACE)
+
+
+def test_one_button_takes_the_first_place_for_all_that_are_in_doubt(qtbot):
+    names = ("Neustadt", "Hagen", "Halle")
+    chain = Chain.from_records(markets=[{"market": n, "country": "DE"} for n in names])
+    qtbot.addWidget(dialog := CoordinatesDialog(chain, unplaced(chain), None))
+    assert dialog.use_all.text() == "Use the first place for all 3" and not dialog.places
+    dialog.use_all.click()
+    assert {site.name for site in dialog.places} == set(names) and dialog.use_all.isHidden()
