@@ -44,6 +44,8 @@ class Outages:
         # The part whose length scales each bound. The last stands for a length of 1.
         self._column_parts, self._row_parts = columns.periods.copy(), rows.periods.copy()
         self._column_parts[columns.of(*AMOUNTS)] = self._row_parts[rows.of(*AMOUNTS)] = -1
+        if len(outages.periods) == 1:  # the rest of the period goes as planned, and is left out
+            self._row_parts[rows.of("behind")] = 0
         self._lps: dict[object, Lp] = {}
         self._gave_way = False
 

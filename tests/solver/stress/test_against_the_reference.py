@@ -57,8 +57,9 @@ def test_a_chain_of_the_paper(seed):
     agrees_with_the_reference(random_chain(seed), seed)
 
 
-@pytest.mark.parametrize("seed", seeds(3, 150, slow=4))
+@pytest.mark.parametrize("seed", [5, *seeds(2, 5, slow=2), *seeds(0, 150, first=6, slow=1)])
 def test_a_network_with_rules(seed):
+    """In 5, a part of a period is lost, and the plan itself leaves some demand unserved."""
     agrees_with_the_reference(random_ruled_network(seed), seed)
 
 
