@@ -21,7 +21,7 @@ from reporting.charts.curves import stacked_costs
 from reporting.report.blocks import A4
 from reporting.report.content.subject import Subject
 from reporting.report.content.what_ifs import sweeps as sweep_pages
-from reporting.style import LIGHT, new_figure
+from reporting.style import LIGHT
 from reporting.tables.curves import curve_table
 from solver.what_ifs import limits as dropping
 from tests.domain.comparisons.corridor import SERVICE, corridor
@@ -240,12 +240,9 @@ def test_each_curve_has_a_page_that_marks_what_is_not_possible(tmp_path):
         "CO₂, under a cap",
         "the service target",
     ]
-    shown = []
     for page in pages[:2]:
-        page.left[0].draw(figure := new_figure(6, 4))
-        shown += [text for axes in figure.axes for text in (*axes.texts, axes.xaxis.label)]
-    words = " ".join(text.get_text() for text in shown)
-    assert "not\npossible" in words and "Not possible: a cap of 500 kg" in words
+        (table,) = page.bottom
+        assert [row[-1] for row in table.figures.rows].count("No design meets the limits") == 1
 
 
 def test_a_count_can_set_the_service_target_aside_and_is_stored_apart(tmp_path):

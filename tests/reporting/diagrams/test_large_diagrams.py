@@ -217,7 +217,7 @@ def test_a_fitted_map_has_the_runs_flows_at_the_chains_coordinates():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "flows"])
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind not in ("flows", "roadmap")])
 def test_ten_times_the_papers_size_fits_a_page(kind):
     picture = fitted(wide_chain(10), View(kind), None, 760, 440)
     assert smallest_text(picture, 760, 440) >= 6

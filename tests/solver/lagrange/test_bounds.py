@@ -68,8 +68,9 @@ def test_no_bound_lies_below_the_optimum_of_its_family(draw, seed):
         if (bounds := next(filter(None, tries), None)) is None:
             return
     value = in_thousands(chain, design=read_design(study.model, bounds.lower))
-    tangents = study.model.decisions.tangents  # the independent model chooses its own
-    bounds.lower[tangents], bounds.upper[tangents] = 0, 1
+    x = study.model.decisions
+    left_open = np.append(x.tangents, x.later)  # the independent model chooses its own
+    bounds.lower[left_open], bounds.upper[left_open] = 0, 1
     own = descended(study, study.presolve(bounds))
     assert_bounds(own[1].bound if own else -inf, value)
     built = bounds.lower[study.model.decisions.levels].astype(int)

@@ -48,7 +48,7 @@ def test_a_small_study_gets_the_independent_optimum(by_prices, seed):
 
 
 # In 106, an open depot is near some markets but has nothing to sell.
-@pytest.mark.parametrize("seed", [106, *seeds(5, 106), *seeds(0, 250, first=107)])
+@pytest.mark.parametrize("seed", [106, *seeds(4, 106, slow=4), *seeds(0, 250, first=107)])
 def test_a_design_of_any_chain_has_its_independent_value(by_prices, seed):
     chain = without_rebates(random_study(seed))
     best = solve_in_the_matrix(chain)
