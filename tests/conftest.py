@@ -29,6 +29,8 @@ def pytest_addoption(parser):
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "exhaustive: seeds and long cases that need --all-seeds")
+    if config.option.all_seeds:
+        os.environ["CHAINPLAN_ALL_SEEDS"] = "1"  # for tests/support/seeding.py
     if config.option.all_seeds and config.option.markexpr == "not slow":  # the default choice
         config.option.markexpr = ""
 

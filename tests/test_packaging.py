@@ -6,6 +6,8 @@ import tomllib
 from importlib.metadata import packages_distributions
 from pathlib import Path
 
+import pytest
+
 import main
 
 ROOT = Path(main.__file__).parent
@@ -35,6 +37,7 @@ def test_the_declared_libraries_are_exactly_the_imported_ones():
     assert {COMES_WITH.get(name, name) for name in imported} == declared
 
 
+@pytest.mark.slow
 def test_the_wheel_leaves_no_import_of_ours_at_the_top_level():
     assert set(imported_modules(NAMESPACE["qualified"])) & set(SHIPPED) == set()
 

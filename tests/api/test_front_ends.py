@@ -129,6 +129,7 @@ def with_a_seventh_kind():
     KINDS.pop()
 
 
+@pytest.mark.slow
 def test_a_new_kind_gets_a_command_sheets_pages_and_a_function(
     with_a_seventh_kind, project, capsys
 ):
@@ -149,6 +150,7 @@ def test_a_new_kind_gets_a_command_sheets_pages_and_a_function(
     assert "In a slump" in sheets(project.report(project.path.with_suffix(".xlsx")).path)
 
 
+@pytest.mark.slow
 def test_a_new_kind_gets_a_tab(with_a_seventh_kind, project, qtbot):
     best = project.solve(workers=1)
     document, page = opened(qtbot, ResultsPage, *load(project.path).project.runs, chain=best.chain)

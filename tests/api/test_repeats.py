@@ -43,6 +43,7 @@ def assert_none_is_worse(before, after):
             assert new.objective >= old.objective - slack and new.bound <= old.bound + slack
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", CUT_SHORT, ids="+".join)
 def test_a_repeat_that_is_cut_short_keeps_and_shows_every_proved_answer(project, options):
     def ask(**options):

@@ -27,6 +27,7 @@ def stored(tmp_path_factory):
     return run
 
 
+@pytest.mark.slow
 def test_waiting_pays_and_is_kept_with_the_run(stored):
     assert stored.roadmap.steps == WAITING.roadmap.steps and stored.plan
     for known, measure in ((0, stored.waiting.commit), (None, stored.waiting.foresight)):

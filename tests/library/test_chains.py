@@ -96,6 +96,7 @@ def test_a_column_of_remarks_earns_a_warning():
     assert [problem.severity for problem in chainplan.check(chain)] == ["warning"]
 
 
+@pytest.mark.slow
 def test_check_gives_what_the_command_prints(tmp_path):
     chainplan.save(TINY, tmp_path)
     (tmp_path / "prices.csv").write_text("Prices\n\nproduct,unit_profit,by\nStol,40\n")
@@ -109,6 +110,7 @@ def test_check_gives_what_the_command_prints(tmp_path):
     assert caught.value.problems[0] == problems[0]
 
 
+@pytest.mark.slow
 def test_a_project_keeps_its_variants_and_runs(tmp_path):
     path = tmp_path / "plan.chainplan"
     closed, dearer = (Chain.from_tables(edited("plants", row, force="no")) for row in (0, 1))

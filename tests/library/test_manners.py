@@ -59,6 +59,7 @@ def test_workers_help_a_script_without_a_guard_and_do_not_run_it_again(python, t
     assert said == ["the script runs", "processes: 2", "3150.0"]
 
 
+@pytest.mark.slow
 def test_the_command_is_ours_beside_a_users_main(python):
     version = [f"ChainPlan {chainplan.__version__}"]
     assert python("-m", "chainplan", "--version") == version
@@ -70,6 +71,7 @@ def test_importing_loads_nothing_heavy(python):
     assert not {"numpy", "PySide6", "sqlite_utils", "networkx"} & set(modules.split())
 
 
+@pytest.mark.slow
 def test_the_examples_in_the_manual_run_and_print_what_they_say(python, tmp_path):
     code = "\n".join(re.findall(r"^```python\n(.*?)^```", PAGE, re.M | re.S))
     promised = re.findall(r"^\s*# prints: (.*)", code, re.M)

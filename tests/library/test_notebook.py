@@ -42,6 +42,7 @@ def test_every_command_has_a_function_that_takes_its_flags():
         assert {action.dest for action in parser._actions} - keywords <= {"help", "json"}, name
 
 
+@pytest.mark.slow
 def test_a_project_follows_its_file(project):
     assert (project.runs, project.variants, project.best()) == ([], {}, None)
     line = [sys.executable, "-m", "chainplan", "solve", project.path, "--workers=1"]

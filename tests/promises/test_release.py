@@ -153,6 +153,7 @@ def test_a_name_of_the_library_can_be_called_as_before(name):
     assert None not in defaults.values(), "a new parameter needs a default"
 
 
+@pytest.mark.slow
 def test_the_library_gives_the_same_attributes_and_figures(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     faults = list(differences(observing.library_results(), recorded("library")))

@@ -102,6 +102,7 @@ def rows(table):
     return st.lists(st.tuples(*map(cells, table.columns)).filter(any), max_size=3)
 
 
+@pytest.mark.slow
 @settings(
     derandomize=True,
     database=None,

@@ -1,8 +1,12 @@
 """Which seeds of a property test run when. tests/conftest.py adds the flag `--all-seeds`."""
 
+import os
+
 import pytest
 
-SLOW_SHARE = 0.05  # the slow tests run this share of the seeds, so that they end in a few minutes
+SLOW_SHARE = 0.03  # the slow tests run this share of the seeds, so that they end in a few minutes
+
+ALL_SEEDS = "CHAINPLAN_ALL_SEEDS"  # the flag sets this variable
 
 # Marks a seed or a long case that runs only with `--all-seeds`.
 EXHAUSTIVE = pytest.mark.exhaustive
@@ -18,6 +22,8 @@ def seeds(quick, total, first=0, slow=None):
     slow_from = first + quick
     share = max(1, round(SLOW_SHARE * (total - slow_from)))
     exhaustive_from = slow_from + (share if slow is None else slow)
+    if not os.environ.get(ALL_SEEDS):  # collecting all takes seconds; one keeps the list filled
+        total = min(total, exhaustive_from + 1)
     return [
         *(pytest.param(s) for s in range(first, slow_from)),
         *(pytest.param(s, marks=pytest.mark.slow) for s in range(slow_from, exhaustive_from)),

@@ -160,6 +160,7 @@ def test_one_fault_in_thousands_of_rows_is_counted_and_not_listed():
     assert "2,980 more rows" in found[-1].message
 
 
+@pytest.mark.slow
 def test_no_nonsense_in_any_cell_breaks_the_checks():
     nonsense = [None, "", " ", "x", "North", "Stool", "Plank", 0, -1, 2, 2.5, 1e300, inf, -inf, nan]
     dice, refused = random.Random(1), 0

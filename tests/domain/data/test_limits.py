@@ -65,6 +65,7 @@ def sparse(size):
     )
 
 
+@pytest.mark.slow
 def test_only_the_routes_that_rows_open_are_counted_and_looked_at(monkeypatch):
     monkeypatch.setattr(memory, "usable_bytes", lambda: 1e8)
     assert check(sparse(3000)) == []

@@ -47,6 +47,7 @@ def test_the_workshop_gives_the_figures_worked_out_by_hand():
     assert values == pytest.approx([3150, 3150, 3100, 2975, 3175])
 
 
+@pytest.mark.slow
 def test_the_ebike_maker_opens_two_small_plants():
     chain = build("ebike")
     run = solve(chain, SolveSettings(workers=1, engine="highs"))

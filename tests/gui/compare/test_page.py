@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import pytest
 from PySide6.QtWidgets import QFileDialog
 
 from gui.compare.page import ComparePage
@@ -52,6 +53,7 @@ def test_it_takes_two_runs(qtbot):
     assert page.empty.isVisible()
 
 
+@pytest.mark.slow
 def test_three_runs_stand_side_by_side_and_are_exported(qtbot, monkeypatch, tmp_path):
     document, page = opened(qtbot, ComparePage, NORTH, SOUTH, CLOSED)
     page.toggle(document.runs[1])

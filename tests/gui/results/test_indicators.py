@@ -1,5 +1,7 @@
 from dataclasses import replace
 
+import pytest
+
 from domain.data.chain import make_row
 from gui.compare.page import ComparePage
 from gui.diagrams.rows import find_row
@@ -10,6 +12,7 @@ from tests.gui.results.test_page import tab
 from tests.gui.solving.driving import opened, settle
 
 
+@pytest.mark.slow
 def test_the_decision_tab_has_them_beside_the_profit_and_only_where_they_exist(qtbot):
     document, page = opened(qtbot, ResultsPage, best())
     shown = tab(page, "Decision").indicators

@@ -38,6 +38,7 @@ def tab(page, title):
     return page.views[title]
 
 
+@pytest.mark.slow
 def test_an_unproved_run_is_continued_from_its_design_at_its_own_risk_weight(qtbot):
     stopped = replace(
         SOUTH, status="stopped", kind="solve", settings=SolveSettings(cvar_weight=0.2)
@@ -67,6 +68,7 @@ def test_it_leads_with_the_decision(qtbot):
     assert decision.vendors.texts() == [["Sawmill", "Plank", "0", ""]]
 
 
+@pytest.mark.slow
 def test_accounts_capacity_and_demand(qtbot, analysed):
     _, page = opened(qtbot, ResultsPage, analysed)
     for _, _, *lines, profit in tab(page, "Accounts").accounts.rows:

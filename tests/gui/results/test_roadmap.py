@@ -1,5 +1,7 @@
 from dataclasses import replace
 
+import pytest
+
 from domain.results.measures import Measure, Waiting
 from gui.results.page import ResultsPage
 from gui.solving.design_dialog import DesignDialog
@@ -9,6 +11,7 @@ from tests.gui.results.test_page import tab
 from tests.gui.solving.driving import opened, settle
 
 
+@pytest.mark.slow
 def test_the_decision_tab_has_the_roadmap_only_where_there_is_one(qtbot):
     document, page = opened(qtbot, ResultsPage, WAITING)
     decision = tab(page, "Decision")

@@ -34,6 +34,7 @@ def results(qtbot, *runs):
     return document, page
 
 
+@pytest.mark.slow
 def test_close_calls_join_their_run_are_compared_and_are_saved(qtbot, solved, tmp_path):
     document, page = results(qtbot, solved)
     calls = tab(page, "Close calls")
@@ -66,6 +67,7 @@ def test_an_alternative_is_shown_as_a_run_that_is_not_taken_for_today(qtbot):
     assert tab(page, "Today's network").is_empty
 
 
+@pytest.mark.slow
 def test_a_sweep_refuses_bad_values_and_becomes_a_variant(qtbot, solved):
     document, page = results(qtbot, solved)
     sweeps = tab(page, "What if")

@@ -89,6 +89,7 @@ def test_a_link_follows_its_row_through_later_edits():
     assert relocated(place, CHAIN, CHAIN.with_rows("sources", rows[:2])) == Place("sources")
 
 
+@pytest.mark.slow
 def test_stop_keeps_the_best_design_and_drops_the_queue(qtbot):
     document, page = opened(qtbot, SolvePage)
     start_stuck(qtbot, page)

@@ -1,3 +1,4 @@
+import pytest
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QToolTip
@@ -9,6 +10,7 @@ from reporting import charts
 from reporting.style import DARK, LIGHT
 
 
+@pytest.mark.slow
 def test_a_chart_follows_the_theme_and_tells_what_is_clicked(qtbot):
     chart = Chart("Frontier")
     qtbot.addWidget(chart)

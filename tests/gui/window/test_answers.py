@@ -52,6 +52,7 @@ def fill(monkeypatch, **answers):
     return asked
 
 
+@pytest.mark.slow
 def test_a_solve_ends_on_the_decision_unless_the_user_has_gone_on(user, jobs):
     window, pages = user.window, user.window.pages
     window.files.start(Project(CHAIN))

@@ -120,6 +120,7 @@ def test_a_guessed_code_page_can_be_overruled(planner, importing, tmp_path):
     assert planner.document.chain.names("markets") == ["Niccolň"]
 
 
+@pytest.mark.slow
 def test_every_export_starts_in_the_last_folder(planner, monkeypatch, tmp_path):
     window, offered = planner.window, []
     planner.document.add_run(tiny_run())

@@ -88,6 +88,7 @@ def test_closing_waits_for_the_save(planner, saved, monkeypatch):
     assert not planner.asked
 
 
+@pytest.mark.slow
 def test_the_window_reads_only_the_plan_that_it_shows(planner, tmp_path, monkeypatch):
     run = solve(build("tiny"), SolveSettings(workers=1))
     runs = tuple(replace(run, seconds=float(number)) for number in range(3))

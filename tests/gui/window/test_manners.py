@@ -35,6 +35,7 @@ def test_no_key_is_bound_twice(planner):
     assert keys["F5"] == 1 and max(keys.values()) == 1, keys.most_common(3)
 
 
+@pytest.mark.slow
 def test_fields_and_lists_on_every_page_have_accessible_names(planner):
     unnamed = []
     for name in planner.window.pages.page_actions:

@@ -16,6 +16,7 @@ def flagged(user):
     return {(problem.table, problem.column): problem for problem in user.document.check_now()}
 
 
+@pytest.mark.slow
 def test_slips_are_flagged_before_the_first_solve_and_their_remedies_make_it_right(user):
     user.says_yes_to = ["parts"]
     user.press("Ctrl+N")

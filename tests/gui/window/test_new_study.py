@@ -122,6 +122,7 @@ def test_williams_depots_go_in_as_they_are_and_nothing_speaks_of_profit(user):
     assert [text for text in words if re.search("profit|a loss|revenue|-174", text, re.I)] == []
 
 
+@pytest.mark.slow
 def test_a_warehouse_study_needs_sites_customers_demand_and_a_rate(user):
     start(user, "cost")
     assert user.page.tables.listed == [

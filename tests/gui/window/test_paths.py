@@ -46,6 +46,7 @@ def test_example_solve_export_save_and_reopen(user, tmp_path):
     assert not user.document.is_stale(user.document.run)
 
 
+@pytest.mark.slow
 def test_a_two_plant_chain_from_new(user, tmp_path):
     def then(table, text, start=False):
         user.click(user.page.next)
@@ -86,6 +87,7 @@ def test_solve_says_what_stops_it(planner):
     assert not runner_for(planner.document).busy
 
 
+@pytest.mark.slow
 def test_escape_stops_and_closing_mid_solve_asks(user):
     user.window.exchange.open_example("ebike")
     runner = runner_for(user.document)
@@ -132,6 +134,7 @@ def test_a_study_that_plainly_has_no_design_is_not_ready_to_solve(planner):
     assert planner.page.problems.summary.text().startswith("No design is possible")
 
 
+@pytest.mark.slow
 def test_the_solve_page_shows_the_study_until_it_is_solved(planner):
     planner.window.pages.show_page("solve")
     page = planner.window.pages.page("solve")

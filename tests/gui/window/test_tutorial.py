@@ -2,6 +2,8 @@
 
 import re
 
+import pytest
+
 from domain.data.problems import Place
 from domain.data.tables import TABLES
 from domain.results.run import SolveSettings
@@ -41,6 +43,7 @@ def in_france(dialog):
     return True
 
 
+@pytest.mark.slow
 def test_the_tutorial(user, monkeypatch):
     monkeypatch.setattr(CoordinatesDialog, "exec", in_france)
     user.says_yes_to = ["cost"]

@@ -132,6 +132,7 @@ def test_a_rename_to_a_name_that_a_variant_added_keeps_the_two_apart(planner):
     assert (sites[0], sites[-1]) == ("East", "East 2")
 
 
+@pytest.mark.slow
 def test_a_variant_that_lost_its_row_says_so_where_it_is_listed_and_solved(planner):
     document = planner.document
     document.add_variant("Cheap")

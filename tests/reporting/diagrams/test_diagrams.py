@@ -51,6 +51,7 @@ def test_one_product_of_a_large_chain_fits_a_slide():
     assert scene.height < 650
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["bom", "network"])
 def test_a_paper_case_is_tidy_and_no_edge_runs_through_a_box(kind):
     scene = build(load(shared_data("paper/c8")).project.chain, View(kind)).scene

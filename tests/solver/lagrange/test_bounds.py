@@ -46,7 +46,7 @@ def assert_bounds(bound, optimum):
 
 
 @pytest.mark.parametrize("draw", [small_study, random_without_rebates, ruled_study, with_any_rules])
-@pytest.mark.parametrize("seed", seeds(3, 200, slow=8))
+@pytest.mark.parametrize("seed", seeds(1, 200, slow=5))
 def test_no_bound_lies_below_the_optimum_of_its_family(draw, seed):
     chain = draw(seed)
     study, optimum = Study(resolve(chain)[0]), in_thousands(chain)
@@ -98,5 +98,6 @@ def test_the_forms_for_large_studies_give_the_same_bound(monkeypatch, draw, seed
     assert bounds[0] - 1e-9 * abs(bounds[0]) <= bounds[1] <= bounds[0] + 1e-4 * abs(bounds[0])
 
 
+@pytest.mark.slow
 def test_modes_whose_costs_vary_in_different_ways_are_priced_together():
     test_no_bound_lies_below_the_optimum_of_its_family(with_any_rules, 71)

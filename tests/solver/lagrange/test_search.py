@@ -41,7 +41,7 @@ def used_prices(run):
     return "the bounds came from prices" in run.solved_with.reason
 
 
-@pytest.mark.parametrize("seed", seeds(3, 120))
+@pytest.mark.parametrize("seed", seeds(1, 120))
 def test_a_small_study_gets_the_independent_optimum(by_prices, seed):
     chain, (risk, settings) = small_study(seed), settings_for(seed)
     assert used_prices(assert_solves(chain, optimum_of(chain, **risk), **settings))

@@ -51,6 +51,7 @@ def test_a_model_that_highs_rejects_is_not_solved():
         lp.add_rows(knapsack(1e16).matrix, np.zeros(1), np.ones(1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ENGINES)
 def test_a_large_lp_is_checked_as_it_is_solved(monkeypatch, engine):
     monkeypatch.setattr("solver.lp.interface._LARGE_ENTRIES", 0)

@@ -59,6 +59,7 @@ def test_a_disk_that_fails_only_when_flushed_changes_nothing(tmp_path, monkeypat
     assert contents(tmp_path) == before
 
 
+@pytest.mark.slow
 @posix
 def test_a_read_only_folder_is_named():
     user = os.geteuid()

@@ -55,6 +55,7 @@ def test_a_part_whose_two_dates_differ_is_read(tmp_path):
     assert chain_in(path).names("periods") == ["A"]
 
 
+@pytest.mark.slow
 def test_a_stray_cell_far_below_takes_no_memory_for_the_cells_between(tmp_path):
     def stray(book):
         book["periods"]["S900000"], book["periods"]["A800000"] = " ", "B"

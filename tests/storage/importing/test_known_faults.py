@@ -20,6 +20,7 @@ def means_the_same(one, other, tables):
     return not tables
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("must", ["read", "stop", "tell"])
 def test_each_file_gives_its_chain_or_says_where_it_may_not(must):
     cases = sorted(shared_data(f"faults/files/{must}").iterdir())

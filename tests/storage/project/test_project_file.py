@@ -67,6 +67,7 @@ def test_a_run_with_a_number_that_is_none_leaves_the_project_readable(path):
     assert math.isnan(load(path).project.runs[-1].scenarios[0].profit)
 
 
+@pytest.mark.slow
 def test_the_solvers_own_runs_come_back(path):
     runs = [analyze(random_chain(seed), SolveSettings(workers=1)) for seed in range(6)]
     runs = [replace(run, id=new_run_id()) for run in runs]
