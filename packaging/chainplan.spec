@@ -28,8 +28,11 @@ analysis = Analysis(
     hiddenimports=[*(f"cli{module}" for module in MODULES), *back_ends],
     hooksconfig={"matplotlib": {"backends": ["Agg"]}},
     # Optional imports of our libraries, and Dask, whose version must match the user's cluster.
-    excludes=["dask", "distributed", "pandas", "tkinter", "pytest", "mypy", "readline", "yaml"],
+    excludes=["dask", "distributed", "pandas", "tkinter", "pytest", "mypy", "readline", "yaml"]
+    + ["PIL._avif", "PIL.AvifImagePlugin"],  # a picture format that nothing reads or writes
 )
+# The window is in English, and loads none of Qt's translations.
+analysis.datas = [each for each in analysis.datas if not each[0].endswith(".qm")]
 code = PYZ(analysis.pure)
 # That hook gives matplotlib a new cache at each start, so that it lists every font again.
 scripts = [script for script in analysis.scripts if script[0] != "pyi_rth_mplconfig"]
