@@ -3,7 +3,6 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import PurePath
 
 import numpy as np
 
@@ -132,7 +131,7 @@ def _settings(mover: Mover, items: Items, card: RateCard | None) -> dict[str, st
     weight_unit = mover.measurer.weight_unit or (card.weight_unit if card else "")
     distance_unit = (card.distance_unit if card else "") or mover.lines.distance_unit
     return {
-        "name": PurePath(mover.lines.name.partition(", sheet “")[0]).stem,
+        "name": "Supply network",
         "objective": "cost",
         "currency": mover.measurer.money.currency,
         "carry_stock": "no",

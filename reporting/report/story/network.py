@@ -37,7 +37,8 @@ def network(proposal: Proposal) -> Spread:
         left: list[Block] = [ChartBlock("What each site handles", chart)] if chart else []
         return _with_table(proposal, left)
     palette, maps = proposal.subject.palette, []
-    for side, name in zip(sides[::-1], ("Proposed", "Today"), strict=False):
+    proposed = "Proposed at first" if proposal.roadmap.takers else "Proposed"
+    for side, name in zip(sides[::-1], (proposed, "Today"), strict=False):
         standing = [site for site, state in side.sites.items() if state not in ("gone", "later")]
         title = f"{name}: {proposal.counted(standing) or 'no site'}"
         draw = partial(draw_side, proposal.chain, side, sides, palette)

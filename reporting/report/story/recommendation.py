@@ -81,7 +81,9 @@ def _tiles(proposal: Proposal) -> Iterator[KeyFigure]:
         yield KeyFigure("Payback", payback_figure(cash), basis)
     if service := proposal.service:
         before = service.of(case.today) if case and not case.compared.fails_in else ""
-        yield KeyFigure(service.title, service.of(run), before and f"today {before}")
+        # Where sites change later, no single period need be near the figure for all of them.
+        notes = "over all periods" if proposal.roadmap.takers else "", before and f"today {before}"
+        yield KeyFigure(service.title, service.of(run), "; ".join(filter(None, notes)))
     if is_compared:
         yield result
     if proposal.is_uncertain:
