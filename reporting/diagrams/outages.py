@@ -92,7 +92,7 @@ def _map(
     from reporting.diagrams.scene import Area, Label, Scene
 
     palette, (width, height), chain = palette_of(figure), size_of(figure), found.run.chain
-    captions = ["Larger is worse. Orange leaves demand unserved, and blue does not."]
+    captions = ["Larger is worse. Orange: demand is lost."]
     if elsewhere := [shorten(each.site, 16) for each in sites if each.site not in places]:
         captions.append(f"Not on the map: {listing(elsewhere, 2)}.")
     frame, scene = Area(0, 0, width, height - _LINE * len(captions) - 3), Scene(palette, width)

@@ -61,7 +61,7 @@ def _cells(found: SiteLoss | None, test: StressTest) -> tuple[Any, ...]:
         return None, None, None
     days = (found.longest or 0.0) * test.days
     return (
-        found.loss,
+        None if found.unmet and found.loss < 0 else found.loss,  # that would read as a saving
         found.unserved_in_all,
         floor(days * 10 + 1e-6) / 10 if days < test.days else days,
     )

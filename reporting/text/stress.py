@@ -147,9 +147,9 @@ def notes(found: Stressed) -> Iterator[str]:
         yield from _idle_backups(found.today_run, found.today)
     if unmet := names(each for each in test.sites if each.unmet):
         yield (
-            f"Without {unmet}, some demand that must be met is not served. The loss counts only "
-            "its shortage_cost or price, if it has one, and may even be negative. So such sites "
-            "are ranked first."
+            f"Without {unmet}, some demand that must be met is not served. Such sites are ranked "
+            "first. The loss counts that demand only at its shortage_cost or price, if it has one, "
+            "and is not shown if it would look like a saving."
         )
     if test.relief > 0:
         yield (

@@ -75,6 +75,7 @@ def test_demand_that_must_be_met_never_makes_a_site_look_harmless():
     assert (worst.site, worst.loss, worst.unmet) == ("Works", pytest.approx(-400), pytest.approx(1))
     assert (depot.loss, depot.unserved) == pytest.approx((50 * 2 - 50 * 2, 0.25), abs=1e-5)
     assert result.sentences[0].endswith("that leaves 100% of demand unserved.")
+    assert result.tables()["Stress test"][0]["Loss"] is None
 
 
 def test_single_sourcing_is_lifted_only_while_the_outage_lasts():

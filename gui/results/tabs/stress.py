@@ -52,7 +52,7 @@ class StressTab(RunTab):
         self.protection = Card(
             "What protection costs, and what it saves", *parts, beside=self.show_button
         )
-        cards = split_row(Card("", self.chart), Card("", self.table), shares=(4, 7))
+        cards = split_row(Card("", self.chart), Card("", self.table), shares=(3, 8))
         self.results = container(column(self.verdict, Grow(cards), self.notes, self.protection))
         choices = label("Each site is down for"), self.share, label("of"), self.period
         top = row(*choices, self.start, STRETCH, self.protect_button)
