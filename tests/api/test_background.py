@@ -46,12 +46,14 @@ def run_with(work, kind=solve.KIND, then_stop=False):
     return runs
 
 
+@pytest.mark.slow
 def test_stop_ends_a_stuck_worker_and_keeps_its_design():
     (run,) = run_with(misbehaving.stuck, then_stop=True)
     assert (run.status, run.objective, run.bound, run.nodes) == ("stopped", 80, 100, 7)
     assert run.design == misbehaving.DESIGN
 
 
+@pytest.mark.slow
 def test_a_worker_that_heeds_stop_has_the_time_to_give_its_own_run():
     (run,) = run_with(misbehaving.obedient, then_stop=True)
     assert (run.status, run.objective) == ("stopped", 90)
@@ -74,6 +76,7 @@ def test_a_failed_worker_is_reported_and_its_design_kept(work, cause):
     assert cause in run.message
 
 
+@pytest.mark.slow
 def test_a_stopped_frontier_keeps_only_its_finished_runs():
     (run,) = run_with(misbehaving.stuck_after_one_run, frontier.KIND, then_stop=True)
     assert (run.status, run.objective) == ("optimal", 90)

@@ -17,6 +17,7 @@ def settle(widget):
     tasks.wait_for_all()
 
 
+@pytest.mark.slow
 def test_one_click_calibrates_and_undo_takes_it_back(user):
     document, pages = user.window.document, user.window.pages
     document.load(Project(GROCER.with_rows("actuals", ())))

@@ -37,6 +37,7 @@ def test_any_trip_gives_the_same_chain(tmp_path, seed, order):
     assert trip(random_chain(seed), tmp_path, *order) == random_chain(seed)
 
 
+@pytest.mark.slow
 def test_a_published_case_survives(tmp_path):
     chain = chain_in(shared_data("paper/c1"))
     assert len(chain.rows("scenarios")) == 23

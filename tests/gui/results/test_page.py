@@ -97,6 +97,7 @@ def test_the_plan_filters_sorts_and_copies(qtbot, analysed):
     assert QGuiApplication.clipboard().text() == "400\n"
 
 
+@pytest.mark.slow
 def test_the_value_of_planning_for_uncertainty(qtbot, analysed):
     _, page = opened(qtbot, ResultsPage, analysed)
     value = tab(page, "Value of planning")
@@ -125,6 +126,7 @@ def test_every_tab_copes_with_a_run_that_lacks_something(qtbot, run):
     assert (page.badge.text() == "Optimal") == (run.status == "optimal")
 
 
+@pytest.mark.slow
 def test_a_run_is_marked_while_its_data_differs(qtbot):
     document, page = opened(qtbot, ResultsPage, NORTH)
     document.edit("Edit", CHAIN.with_cell("sources", 0, "unit_cost", 11.0))
@@ -165,6 +167,7 @@ def test_the_frontier_has_each_unbeaten_design_of_the_same_data_once():
     assert points[0].run is bold
 
 
+@pytest.mark.slow
 def test_a_click_on_the_frontier_shows_that_design(qtbot):
     safe = with_profits(30, 50)
     document, page = opened(qtbot, ResultsPage, safe, with_profits(0, 100))
@@ -208,6 +211,7 @@ def test_a_design_that_fails_is_kept_to_be_corrected(qtbot, tmp_path):
     assert load(tmp_path / "kept.chainplan").project.runs[0].design == no_planks
 
 
+@pytest.mark.slow
 def test_a_report_is_written_or_says_why_not(qtbot, monkeypatch, tmp_path, analysed):
     document, page = opened(qtbot, ResultsPage, analysed)
     told = []
@@ -235,6 +239,7 @@ def test_the_frontier_is_traced_on_request(qtbot):
     assert risk.verdict.text().startswith("No trade-off was found")
 
 
+@pytest.mark.slow
 def test_the_plan_weighs_its_scenarios_into_totals_that_match_the_accounts(qtbot, analysed):
     _, page = opened(qtbot, ResultsPage, analysed)
     plan, paid = tab(page, "Plan"), money(expected_accounts(analysed).purchases, "EUR")
@@ -245,6 +250,7 @@ def test_the_plan_weighs_its_scenarios_into_totals_that_match_the_accounts(qtbot
     assert plan.sums.text().startswith("Total") and plan.sums.text().endswith(paid)
 
 
+@pytest.mark.slow
 def test_the_decision_leads_to_the_questions_that_fit(qtbot, analysed):
     document, page = opened(qtbot, ResultsPage, analysed)
     (menu := page.questions.menu()).aboutToShow.emit()

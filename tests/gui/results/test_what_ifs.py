@@ -104,6 +104,7 @@ def test_one_click_ranks_the_factors_and_one_counts_the_plants(qtbot, solved):
         assert sweeps.table.texts()[0][0] == first
 
 
+@pytest.mark.slow
 def test_cash_margins_and_spend(qtbot, solved):
     _, page = results(qtbot, solved)
     assert tab(page, "Decision").vendors.texts() == [["Sawmill", "Plank", "1,800", "100%"]]
@@ -140,6 +141,7 @@ def test_the_preview_and_the_file_have_the_chosen_sections(qtbot, solved, monkey
     assert b"/Count 2" in (tmp_path / "r.pdf").read_bytes()
 
 
+@pytest.mark.slow
 def test_slides_are_made_on_a_template_that_is_offered_again(qtbot, solved, monkeypatch, tmp_path):
     document, page = results(qtbot, solved)
     told, good = [], company_template(tmp_path / "ours.potx")
@@ -163,6 +165,7 @@ def test_slides_are_made_on_a_template_that_is_offered_again(qtbot, solved, monk
     assert ReportDialog(document, document.run, page, ".pptx").template.itemText(1) == "ours.potx"
 
 
+@pytest.mark.slow
 def test_results_follow_the_variant_and_coordinates_outdate_nothing(qtbot, solved):
     document, page = results(qtbot, solved)
     document.add_variant("Other")

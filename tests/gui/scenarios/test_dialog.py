@@ -84,6 +84,7 @@ def test_faulty_data_is_named(document, open_dialog):
     assert not dialog.go.isEnabled()
 
 
+@pytest.mark.slow
 def test_a_design_is_tested_without_changing_the_data(document, open_dialog):
     assert "no design to test" in open_dialog("test").banner.text.text()
     document.add_run(solve(document.chain, SolveSettings(workers=1)))
@@ -133,6 +134,7 @@ def answering(monkeypatch, **typed):
     return opened
 
 
+@pytest.mark.slow
 def test_an_event_is_added_then_changed_and_removed(document, open_dialog, monkeypatch):
     dialog = open_dialog("events")
     assert not dialog.go.isEnabled()

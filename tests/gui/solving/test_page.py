@@ -107,6 +107,7 @@ def test_stop_keeps_the_best_design_and_drops_the_queue(qtbot):
     assert "not proved optimal" in live.stage.text()
 
 
+@pytest.mark.slow
 def test_a_long_search_offers_to_stop_and_keep_its_design(qtbot, monkeypatch):
     monkeypatch.setattr(jobs, "LONG_SEARCH_SECONDS", 1e6)
     document, page = opened(qtbot, SolvePage)
@@ -132,6 +133,7 @@ def test_a_dead_worker_is_reported(qtbot):
     assert "The solver's process " in page.live.stage.text()
 
 
+@pytest.mark.slow
 def test_another_project_does_not_get_the_running_job(qtbot):
     document, page = opened(qtbot, SolvePage)
     start_stuck(qtbot, page)

@@ -18,6 +18,7 @@ from solver.chains import solve
 from tests.gui.solving.driving import settle
 
 
+@pytest.mark.slow
 def test_the_window_opens_without_the_heavy_libraries():
     script = (
         "import sys; from gui.app import *; application = make_application(); Window().show();"
@@ -102,6 +103,7 @@ def test_fill_down_keeps_its_key_where_the_desktop_also_uses_it_to_delete(monkey
     assert [each.text() for each in actions if "Ctrl+D" in each.shortcuts()] == ["Fill &down"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("word", ["Northwards", "Northward "])
 def test_a_very_long_name_leaves_the_results_in_the_window(user, word):
     chain = example("tiny").edit("plants", where={"plant": "North"}, set={"plant": word * 50})

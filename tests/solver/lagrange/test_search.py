@@ -178,6 +178,7 @@ def test_a_start_without_assignments_is_costed_past_the_limit_without_a_long_sea
     verify(WIDE, run)
 
 
+@pytest.mark.slow
 def test_a_search_that_gives_way_hands_its_design_and_bound_to_the_matrix(monkeypatch):
     monkeypatch.setattr("solver.chains.prices_markets", lambda *_: True)
     monkeypatch.setattr("solver.lagrange.solving.keeps_pricing", lambda *_: False)
@@ -186,6 +187,7 @@ def test_a_search_that_gives_way_hands_its_design_and_bound_to_the_matrix(monkey
     assert "The first design and bound came from prices" in run.solved_with.reason
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("factor", [0.999, 1.001])
 def test_sales_that_fail_the_audit_are_never_reported(monkeypatch, factor):
     sold = SiftedLp.sold

@@ -90,6 +90,7 @@ def test_an_installed_worker_serves_a_checkout(monkeypatch, dask, answers):
     assert answers and None not in answers
 
 
+@pytest.mark.slow
 def test_a_cluster_without_workers_earns_a_warning(dask, tmp_path, capsys):
     main.main(["example", "tiny", str(tmp_path / "tiny")])
     assert main.main(["solve", str(tmp_path / "tiny"), "--json", "--cluster", dask.address]) == 0
