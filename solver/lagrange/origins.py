@@ -98,7 +98,7 @@ class Traces:
     """The cheapest lane for each trade of one family."""
 
     def __init__(self, origins: Origins, study: Study, supply: Supply, is_idle: Mask) -> None:
-        op, self._origins, self._supply = study.model.operation, origins, supply
+        op, self._origins = study.model.operation, origins
         is_usable = ~is_idle[op.transport].all(axis=1) & (origins.receiver_of >= 0)
         is_usable &= np.isin(origins.receiver_of, origins.sellers)
         self._trades = np.flatnonzero(np.isin(origins.sellers, origins.receiver_of[is_usable]))

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.formulation.changes import branch_leaders, changes_of
-from solver.formulation.strategy import field
 from solver.lagrange.sites import Sites
 from solver.program.presolve import Bounds
 from solver.program.two_stage import Floats, Indices, Mask
@@ -51,7 +50,7 @@ class Schedules:
         self._is_idle = (
             height <= study.standing.useful_sizes[sites.site[own], None]
         )  # by [option, state]
-        self._barriers = self._moves_allowed(sites, bounds)
+        self._barriers = self._moves_allowed(sites, bounds, sites.site[own])
         leaders = branch_leaders(data, even_alone=True)
         self._branches = [
             None if len(firsts := np.unique(each)) == count else (each[:, None] == firsts) * 1.0
@@ -59,16 +58,14 @@ class Schedules:
         ]
         self._shape = len(own), len(states), periods, count
 
-    def _moves_allowed(self, sites: Sites, bounds: Bounds) -> Floats:
+    def _moves_allowed(self, sites: Sites, bounds: Bounds, site_of: Indices) -> Floats:
         """Return 0 for each move that the tables and the bounds allow: [option, from, to, …]."""
         study, states, closed = sites.study, self._states, self._closed
         (periods, count), is_closing = study.slices, self._is_closing
         at = self._mover, self._level, self._period
         may_build = np.zeros((len(self.movers), len(states), periods), dtype=bool)
-        may_open = np.append(field(study.data.plants, "may_open_later", bool), False)
-        levels = changes_of(study.data).levels[self._change]
         is_option = self._change < len(study.data.expansions)
-        is_option &= (self._level > 1) | may_open[sites.site[levels]]
+        is_option &= (self._level > 1) | study.standing.may_open_later[site_of[self._mover]]
         may_build[tuple(each[is_option] for each in at)] = True
         missing = np.cumsum(~may_build, axis=1)
         allowed = (missing[:, :, None] == missing[:, None]) & (states[:, None] <= states)[..., None]
